@@ -1,0 +1,56 @@
+PYTHON ?= python3
+WERROR ?= OFF
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+ROOMS := cli client codec common lab netem server
+CORE := $(shell find codec/core -name '*.cpp' -o -name '*.hpp')
+ALL_CPP := $(CORE) $(shell find tests -name '*.cpp' -o -name '*.hpp')
+# An editable install lists its modules, so a new file in a folder calls for a new install.
+MODULES := $(shell find $(ROOMS) -name '*.py')
+
+.PHONY: demo test lint format stubs install clean
+
+demo: install
+	$(BIN)/mendcast demo $(SOURCE)
+
+test: install .venv/extra-test
+	$(BIN)/pytest -q -n auto
+
+lint: install .venv/extra-test .venv/extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/basedpyright
+	$(BIN)/clang-format --dry-run --Werror $(ALL_CPP)
+
+format: .venv/extra-lint
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format --quiet .
+	$(BIN)/clang-format -i $(ALL_CPP)
+
+stubs: install .venv/extra-lint
+	$(BIN)/python -m nanobind.stubgen --quiet -m mendcast.codec._core -o codec/_core.pyi
+	$(BIN)/ruff check --fix-only --quiet codec/_core.pyi
+	$(BIN)/ruff format --quiet codec/_core.pyi
+
+install: .venv/installed
+
+clean:
+	rm -rf .venv build
+
+.venv/tools:
+	@sh tools/check-prerequisites "$(PYTHON)" "$(CXX)"
+	$(PYTHON) -m venv .venv
+	$(PIP) install scikit-build-core nanobind cmake ninja
+	@touch $@
+
+.venv/installed: .venv/tools pyproject.toml CMakeLists.txt $(CORE) $(MODULES)
+	@echo "Building mendcast (a few minutes the first time)"
+	@PATH="$(CURDIR)/$(BIN):$$PATH" $(PIP) install --no-build-isolation --editable . \
+		--config-settings=build-dir=build/python \
+		--config-settings=cmake.define.MENDCAST_WERROR=$(WERROR)
+	@touch $@
+
+.venv/extra-%: pyproject.toml | .venv/tools
+	$(BIN)/python tools/list-extra $* > $@.txt
+	$(PIP) install --requirement $@.txt
+	@touch $@

@@ -1,0 +1,1 @@
+"""H.264 Constrained Baseline: pictures and slices, never packets."""

@@ -1,0 +1,10 @@
+// Each part of the core adds its own functions to the one Python module.
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+namespace mendcast {
+
+void bind_parity(nanobind::module_& module);
+
+}  // namespace mendcast

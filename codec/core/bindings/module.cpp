@@ -1,0 +1,6 @@
+#include "bindings/bindings.hpp"
+
+NB_MODULE(_core, module) {
+  module.doc() = "Loops over pixels and bits. Private: use mendcast.codec.";
+  mendcast::bind_parity(module);
+}
