@@ -1,0 +1,1 @@
+"""Which packets a link loses; a model a file."""
