@@ -1,0 +1,62 @@
+"""Between pictures and FFmpeg's frames."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import cast
+
+import numpy as np
+from av import VideoFrame
+from av.filter import Graph
+from av.video.plane import VideoPlane
+from av.video.reformatter import ColorRange
+
+from ..codec.picture import Picture, Plane, VideoFormat
+
+Filter = tuple[str, str]  # an FFmpeg filter's name and arguments
+
+
+def picture_of(frame: VideoFrame) -> Picture:
+    """A view of an 8-bit 4:2:0 frame."""
+    y, u, v = (_rows(plane)[:, : plane.width] for plane in frame.planes)
+    return Picture(y, u, v)
+
+
+def frame_of(planes: Sequence[Plane], format: VideoFormat, pixels: str = "yuv420p") -> VideoFrame:
+    """A copy of the planes, given as rows of bytes, tagged with the format's colours."""
+    frame = VideoFrame(format.width, format.height, pixels)
+    for target, plane in zip(frame.planes, planes, strict=True):
+        _rows(target)[:, : plane.shape[1]] = plane
+    frame.color_range = ColorRange.JPEG if format.full_range else ColorRange.MPEG
+    frame.colorspace = format.matrix
+    return frame
+
+
+def is_full_range(frame: VideoFrame) -> bool:
+    """Whether a frame that is not RGB uses all sample values; FFmpeg's grey always does."""
+    name = frame.format.name
+    return frame.color_range == ColorRange.JPEG or name.startswith(("yuvj", "gray", "ya", "mono"))
+
+
+def layout_of(frame: VideoFrame) -> tuple[object, ...]:
+    """What must stay the same for a filter graph to go on working."""
+    return frame.width, frame.height, frame.format.name, frame.colorspace, frame.color_range
+
+
+def filter_graph(first: VideoFrame, filters: Sequence[Filter]) -> Graph:
+    graph = Graph()
+    graph.threads = 1
+    source = graph.add(
+        "buffer",
+        video_size=f"{first.width}x{first.height}",
+        pix_fmt=first.format.name,
+        time_base=str(first.time_base or Fraction(1, 1000)),
+        colorspace=str(first.colorspace),
+        range=str(first.color_range),
+    )
+    nodes = [graph.add(name, arguments or None) for name, arguments in filters]
+    graph.link_nodes(source, *nodes, graph.add("buffersink")).configure()
+    return graph
+
+
+def _rows(plane: VideoPlane) -> Plane:
+    return np.frombuffer(cast(memoryview, plane), np.uint8).reshape(plane.height, -1)

@@ -1,0 +1,37 @@
+"""From frames with any timestamps to a constant rate, without looking ahead."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import TypeVar
+
+Frame = TypeVar("Frame")
+
+_SLACK = 0.75  # of a frame time: over a half, so that jitter cannot drop and repeat by turns
+
+
+def retime(
+    frames: Iterable[tuple[float | None, Frame]],
+    own_fps: Fraction,
+    fps: Fraction,
+    longest_gap: float = math.inf,
+) -> Iterator[Frame]:
+    """Drop and repeat frames, given with their times in seconds.
+
+    A time that is missing, runs backwards or leaps more than `longest_gap` counts as one frame on.
+    """
+    rate, usual_step = float(fps), float(1 / own_fps)
+    early = _SLACK * min(1.0, usual_step * rate)
+    position, slot = 0.0, 0
+    last: tuple[float | None, Frame] | None = None
+    for time, frame in frames:
+        if last is not None:
+            step = 0.0 if time is None or last[0] is None else time - last[0]
+            position += rate * (step if 0 < step <= longest_gap else usual_step)
+            while slot < position - _SLACK:
+                yield last[1]
+                slot += 1
+        if position >= slot - early:
+            yield frame
+            slot += 1
+        last = time, frame

@@ -1,0 +1,1 @@
+"""The built-in scene: a camera that travels along a mountain lake."""
