@@ -5,6 +5,8 @@
 
 namespace mendcast {
 
+void bind_concealment(nanobind::module_& module);
+void bind_decoder(nanobind::module_& module);
 void bind_parity(nanobind::module_& module);
 
 }  // namespace mendcast

@@ -2,5 +2,7 @@
 
 NB_MODULE(_core, module) {
   module.doc() = "Loops over pixels and bits. Private: use mendcast.codec.";
+  mendcast::bind_concealment(module);
+  mendcast::bind_decoder(module);
   mendcast::bind_parity(module);
 }

@@ -1,0 +1,1 @@
+"""Ways to fill in the parts of a frame that did not arrive."""

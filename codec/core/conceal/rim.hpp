@@ -1,0 +1,71 @@
+// The nearest known samples on each side of a hole, and interpolation between them along a line.
+#pragma once
+
+#include <array>
+
+#include "conceal/progress.hpp"
+
+namespace mendcast::conceal {
+
+// A unit vector.
+struct Direction {
+  float x, y;
+};
+
+// Evenly spread over half a turn, from horizontal through down-right; 8 is vertical.
+inline constexpr int kDirections = 16;
+Direction direction(int index);
+
+// For each sample of a block, sums over the rim samples that a line through it meets. Each counts
+// by the inverse of its distance.
+template <int Size>
+struct Ends {
+  using Block = std::array<float, Size * Size>;
+  Block weight{}, value{}, square{}, misfit{};
+};
+
+// Size is 16 for luma and 8 for chroma.
+template <int Size>
+class Rim {
+ public:
+  Rim(const Plane& plane, const Progress& progress, Place hole);
+
+  // Measures the edges in the band behind each line, for `misfit` and `steepest`.
+  void detect_edges();
+
+  // The largest mean squared gradient next to the hole.
+  float steepest() const;
+
+  // Adds weights and values.
+  void add_ends(Direction along, Ends<Size>& ends) const;
+
+  // Also adds squared values, and the squared slope along the line where it meets the rim.
+  void add_ends_with_misfit(Direction along, Ends<Size>& ends) const;
+
+  // Weighted by inverse distance, from the samples in the same row and column.
+  typename Ends<Size>::Block bilinear() const;
+
+ private:
+  // Slanted lines meet the rim up to this far beside the hole.
+  static constexpr int kReach = 2 * Size;
+  static constexpr int kLength = Size + 2 * kReach;
+  using Samples = std::array<float, kLength>;
+
+  struct Line {
+    int gap = -1;  // samples between it and the block; -1 when that side has nothing
+    const uint8_t* start;
+    ptrdiff_t along, outwards;
+    int first, end;  // the part that can be used
+    Samples known, value;
+    Samples along_squared, outwards_squared, product;  // of the gradient
+  };
+
+  void read_line(const Plane& plane, const Progress& progress, Place hole, Side side, int steps,
+                 Trust least);
+  template <bool WithMisfit>
+  void add_side(Side side, Direction along, Ends<Size>& ends) const;
+
+  std::array<Line, 4> lines_;
+};
+
+}  // namespace mendcast::conceal
