@@ -1,108 +1,162 @@
 #include "deblock/deblock.hpp"
 
-#include <cstdlib>
-
-#include "kernels/kernels.hpp"
+#include "deblock/strengths.hpp"
 #include "tables/deblock.hpp"
 #include "tables/quantiser.hpp"
 
 namespace mendcast {
 namespace {
 
-using Strengths = std::array<uint8_t, 4>;
-constexpr uint8_t kStrongest = 4;
+// tC0 for the four quarters of an edge, or -1.
+using Limits = std::array<int8_t, 4>;
+
+// Four bits as four bytes of all ones or zeros.
+constexpr auto kByteMasks = [] {
+  std::array<uint32_t, 16> masks{};
+  for (unsigned bits = 0; bits < 16; ++bits) masks[bits] = (bits * 0x204081 & 0x01010101) * 255;
+  return masks;
+}();
 
 int filter_qp(const Macroblock& mb) { return mb.type == MbType::kPcm ? 0 : mb.qp; }
 
-int quadrant_of(int block) { return block / 8 * 2 + block % 4 / 2; }
-
-uint8_t inter_strength(const Macroblock& p, int p_block, const Macroblock& q, int q_block) {
-  if (p.coefficient_counts[p_block] | q.coefficient_counts[q_block]) return 2;
-  const MotionVector a = p.motion[p_block], b = q.motion[q_block];
-  return p.reference_picture[quadrant_of(p_block)] != q.reference_picture[quadrant_of(q_block)] ||
-         std::abs(a.x - b.x) >= 4 || std::abs(a.y - b.y) >= 4;
-}
-
-Strengths edge_strengths(const Macroblock& p, const Macroblock& q, EdgeDirection direction,
-                         int edge) {
-  Strengths strengths;
-  if (p.intra() || q.intra()) {
-    strengths.fill(edge == 0 ? kStrongest : 3);
-    return strengths;
-  }
-  const int across = direction == kVerticalEdge ? 1 : 4, along = 5 - across;
-  for (int i = 0; i < 4; ++i) {
-    strengths[i] =
-        inter_strength(p, i * along + (edge + 3) % 4 * across, q, i * along + edge * across);
-  }
-  return strengths;
-}
-
 struct Thresholds {
-  Thresholds(int p_qp, int q_qp, DeblockSettings settings, Strengths strengths) {
+  Thresholds() = default;
+  Thresholds(int p_qp, int q_qp, DeblockSettings settings) {
     const int qp = (p_qp + q_qp + 1) >> 1;
     const int index = std::clamp(qp + settings.alpha_offset, 0, kMaxQp);
     alpha = kAlpha[index];
     beta = kBeta[std::clamp(qp + settings.beta_offset, 0, kMaxQp)];
-    for (int i = 0; i < 4; ++i) {
-      limits[i] = strengths[i] % kStrongest ? kClipLimit[index][strengths[i] - 1] : int8_t{-1};
-    }
+    for (int i = 0; i < 3; ++i) by_strength[i] = kClipLimit[index][i] * 0x01010101u;
+  }
+
+  Limits intra_limits() const { return std::bit_cast<Limits>(by_strength[2]); }
+
+  Limits inter_limits(unsigned coded_quarters, unsigned moving_quarters) const {
+    const uint32_t coded = kByteMasks[coded_quarters], moving = kByteMasks[moving_quarters];
+    return std::bit_cast<Limits>((by_strength[1] & coded) | ((by_strength[0] | ~moving) & ~coded));
   }
 
   int alpha, beta;
-  int8_t limits[4];
+  uint32_t by_strength[3];  // tC0 in every byte
 };
 
-void filter_edge(const Kernels& k, const Frame& frame, int mb_x, int mb_y, const Macroblock& p,
-                 const Macroblock& q, EdgeDirection direction, int edge) {
-  const Strengths strengths = edge_strengths(p, q, direction, edge);
-  if (std::bit_cast<uint32_t>(strengths) == 0) return;
-  const int x = 16 * mb_x + (direction == kVerticalEdge ? 4 * edge : 0);
-  const int y = 16 * mb_y + (direction == kVerticalEdge ? 0 : 4 * edge);
-  const bool strong = strengths[0] == kStrongest;
-
-  const Thresholds luma(filter_qp(p), filter_qp(q), q.deblock, strengths);
-  uint8_t* samples = frame.y().at(x, y);
-  if (strong) {
-    k.filter_luma_strong[direction](samples, frame.y().stride, luma.alpha, luma.beta);
-  } else {
-    k.filter_luma[direction](samples, frame.y().stride, luma.alpha, luma.beta, luma.limits);
+// The thresholds between two macroblocks. QP seldom changes, so the last ones are kept.
+class EdgeThresholds {
+ public:
+  void update(const Macroblock& p, const Macroblock& q) {
+    const int p_qp = filter_qp(p), q_qp = filter_qp(q), offset = q.deblock.chroma_qp_offset;
+    const uint64_t key = uint64_t{std::bit_cast<uint32_t>(q.deblock)} << 16 | p_qp << 8 | q_qp;
+    if (key == key_) return;
+    key_ = key;
+    luma = {p_qp, q_qp, q.deblock};
+    chroma = {chroma_qp(p_qp, offset), chroma_qp(q_qp, offset), q.deblock};
   }
-  if (edge % 2) return;
 
-  const int offset = q.deblock.chroma_qp_offset;
-  const Thresholds chroma(chroma_qp(filter_qp(p), offset), chroma_qp(filter_qp(q), offset),
-                          q.deblock, strengths);
-  uint8_t* u = frame.u().at(x / 2, y / 2);
-  uint8_t* v = frame.v().at(x / 2, y / 2);
-  if (strong) {
-    k.filter_chroma_strong[direction](u, v, frame.u().stride, chroma.alpha, chroma.beta);
-  } else {
-    k.filter_chroma[direction](u, v, frame.u().stride, chroma.alpha, chroma.beta, chroma.limits);
+  Thresholds luma{}, chroma{};
+
+ private:
+  uint64_t key_ = UINT64_MAX;
+};
+
+class RowFilter {
+ public:
+  RowFilter(const Frame& frame, int mb_y)
+      : y_(frame.y().at(0, 16 * mb_y)),
+        u_(frame.u().at(0, 8 * mb_y)),
+        v_(frame.v().at(0, 8 * mb_y)),
+        luma_stride_(frame.y().stride),
+        chroma_stride_(frame.u().stride) {}
+
+  void move_right() { y_ += 16, u_ += 8, v_ += 8; }
+
+  // `before` is the macroblock across edge 0; null leaves that edge alone.
+  template <EdgeDirection Direction>
+  void filter(const Macroblock* before, const Macroblock& mb, BlockSet coded) {
+    if (before && (before->intra() || mb.intra())) {
+      filter_strongly<Direction>(*before, mb);
+    } else if (before) {
+      const BlockSet beside = beside_coefficients<Direction>(coded_blocks(*before), coded);
+      const BlockSet moving = moving_apart_outside<Direction>(*before, mb);
+      if ((beside | moving) & blocks_after<Direction>(0)) {
+        outer_[Direction].update(*before, mb);
+        filter_inter_edge<Direction, 0>(outer_[Direction], beside, moving);
+      }
+    }
+    if (mb.intra()) return filter_inside_intra<Direction>(mb);
+    const BlockSet beside = beside_coefficients<Direction>(0, coded);
+    const BlockSet moving = moving_apart_inside<Direction>(mb);
+    const BlockSet any = beside | moving;
+    if (!any) return;
+    inner_.update(mb, mb);
+    if (any & blocks_after<Direction>(1)) filter_inter_edge<Direction, 1>(inner_, beside, moving);
+    if (any & blocks_after<Direction>(2)) filter_inter_edge<Direction, 2>(inner_, beside, moving);
+    if (any & blocks_after<Direction>(3)) filter_inter_edge<Direction, 3>(inner_, beside, moving);
   }
-}
 
-bool filters_towards(const Macroblock& mb, const Macroblock& neighbour) {
-  return mb.deblock.mode == DeblockMode::kInsideSlice ? neighbour.slice == mb.slice
-                                                      : neighbour.slice != kNoSlice;
+ private:
+  template <EdgeDirection Direction>
+  void filter_strongly(const Macroblock& before, const Macroblock& mb) {
+    outer_[Direction].update(before, mb);
+    const Thresholds &luma = outer_[Direction].luma, &chroma = outer_[Direction].chroma;
+    k_.filter_luma_strong[Direction](y_, luma_stride_, luma.alpha, luma.beta);
+    k_.filter_chroma_strong[Direction](u_, v_, chroma_stride_, chroma.alpha, chroma.beta);
+  }
+
+  template <EdgeDirection Direction>
+  void filter_inside_intra(const Macroblock& mb) {
+    inner_.update(mb, mb);
+    for (int edge = 1; edge < 4; ++edge) {
+      filter_luma<Direction>(edge, inner_.luma, inner_.luma.intra_limits());
+    }
+    filter_chroma<Direction>(2, inner_.chroma, inner_.chroma.intra_limits());
+  }
+
+  template <EdgeDirection Direction, int Edge>
+  void filter_inter_edge(const EdgeThresholds& at, BlockSet beside, BlockSet moving) const {
+    const unsigned coded = along_edge<Direction>(beside, Edge);
+    const unsigned apart = along_edge<Direction>(moving, Edge);
+    filter_luma<Direction>(Edge, at.luma, at.luma.inter_limits(coded, apart));
+    if (Edge % 2) return;
+    filter_chroma<Direction>(Edge, at.chroma, at.chroma.inter_limits(coded, apart));
+  }
+
+  template <EdgeDirection Direction>
+  void filter_luma(int edge, const Thresholds& at, Limits limits) const {
+    uint8_t* samples = y_ + 4 * edge * (Direction == kVerticalEdge ? 1 : luma_stride_);
+    k_.filter_luma[Direction](samples, luma_stride_, at.alpha, at.beta, limits.data());
+  }
+
+  template <EdgeDirection Direction>
+  void filter_chroma(int edge, const Thresholds& at, Limits limits) const {
+    const ptrdiff_t offset = 2 * edge * (Direction == kVerticalEdge ? 1 : chroma_stride_);
+    k_.filter_chroma[Direction](u_ + offset, v_ + offset, chroma_stride_, at.alpha, at.beta,
+                                limits.data());
+  }
+
+  const Kernels& k_ = kernels();
+  uint8_t *y_, *u_, *v_;
+  const ptrdiff_t luma_stride_, chroma_stride_;
+  EdgeThresholds inner_, outer_[2];
+};
+
+const Macroblock* if_filtered(const Macroblock& mb, const Macroblock& neighbour) {
+  const bool filtered = mb.deblock.mode == DeblockMode::kInsideSlice ? neighbour.slice == mb.slice
+                                                                     : neighbour.slice != kNoSlice;
+  return filtered ? &neighbour : nullptr;
 }
 
 }  // namespace
 
 void deblock_row(const Frame& frame, const MacroblockMap& map, int mb_y) {
-  const Kernels& k = kernels();
-  for (int mb_x = 0; mb_x < map.columns(); ++mb_x) {
+  RowFilter row(frame, mb_y);
+  for (int mb_x = 0; mb_x < map.columns(); ++mb_x, row.move_right()) {
     const Macroblock& mb = map.at(mb_x, mb_y);
     if (mb.slice == kNoSlice || mb.deblock.mode == DeblockMode::kOff) continue;
-    for (const EdgeDirection direction : {kVerticalEdge, kHorizontalEdge}) {
-      const int x = mb_x - (direction == kVerticalEdge), y = mb_y - (direction == kHorizontalEdge);
-      if (x >= 0 && y >= 0 && filters_towards(mb, map.at(x, y))) {
-        filter_edge(k, frame, mb_x, mb_y, map.at(x, y), mb, direction, 0);
-      }
-      if (mb.type == MbType::kSkip) continue;
-      for (int edge = 1; edge < 4; ++edge)
-        filter_edge(k, frame, mb_x, mb_y, mb, mb, direction, edge);
-    }
+    const BlockSet coded = coded_blocks(mb);
+    const Macroblock* left = mb_x > 0 ? if_filtered(mb, map.at(mb_x - 1, mb_y)) : nullptr;
+    const Macroblock* top = mb_y > 0 ? if_filtered(mb, map.at(mb_x, mb_y - 1)) : nullptr;
+    row.filter<kVerticalEdge>(left, mb, coded);
+    row.filter<kHorizontalEdge>(top, mb, coded);
   }
 }
 

@@ -2,6 +2,7 @@
 #include <array>
 #include <cstring>
 
+#include "kernels/intra_geometry.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/sample.hpp"
 
@@ -55,25 +56,13 @@ void chroma_dc(uint8_t* samples, ptrdiff_t stride, Edges edges) {
 
 template <int Size>
 void plane(uint8_t* samples, ptrdiff_t stride, Edges) {
-  constexpr int kCentre = Size / 2 - 1;
-  constexpr int kGain = Size == 16 ? 5 : 34;
-  const uint8_t* top = samples - stride;
-  const uint8_t* left = samples - 1;
-  int across = 0, down = 0;
-  for (int i = 1; i <= Size / 2; ++i) {
-    across += i * (top[kCentre + i] - top[kCentre - i]);
-    down += i * (left[(kCentre + i) * stride] - left[(kCentre - i) * stride]);
-  }
-  across = (kGain * across + 32) >> 6;
-  down = (kGain * down + 32) >> 6;
-  int start = 16 * (top[Size - 1] + left[(Size - 1) * stride] + 1) - kCentre * (across + down);
+  auto [start, across, down] = fit_plane<Size>(samples, stride);
   for (int y = 0; y < Size; ++y, samples += stride, start += down) {
     for (int x = 0; x < Size; ++x) samples[x] = clip_sample((start + across * x) >> 5);
   }
 }
 
-// The samples around a 4x4 block as one line: up the left edge (-4 to -1), through the corner (0)
-// and along the top (1 to 8). Both ends repeat.
+// The samples around a 4x4 block, by DiagonalSource's places.
 class Border {
  public:
   Border(const uint8_t* samples, ptrdiff_t stride, Edges needed, Edges present) {
@@ -99,44 +88,23 @@ class Border {
   std::array<uint8_t, 17> line_{};
 };
 
-int down_left(const Border& b, int x, int y) { return b.around(x + y + 2); }
-
-int down_right(const Border& b, int x, int y) { return b.around(x - y); }
-
-int vertical_right(const Border& b, int x, int y) {
-  if (2 * x - y < -1) return b.around(1 - y);
-  return y % 2 ? b.around(x - y / 2) : b.between(x - y / 2);
-}
-
-int horizontal_down(const Border& b, int x, int y) {
-  if (2 * y - x < -1) return b.around(x - 1);
-  return x % 2 ? b.around(x / 2 - y) : b.between(x / 2 - y - 1);
-}
-
-int vertical_left(const Border& b, int x, int y) {
-  return y % 2 ? b.around(x + y / 2 + 2) : b.between(x + y / 2 + 1);
-}
-
-int horizontal_up(const Border& b, int x, int y) {
-  return x % 2 ? b.around(-2 - y - x / 2) : b.between(-2 - y - x / 2);
-}
-
-template <int Mode, int (*Sample)(const Border&, int, int)>
+template <int Mode>
 void diagonal(uint8_t* samples, ptrdiff_t stride, Edges edges) {
   const Border border(samples, stride, kIntra4x4Needs[Mode], edges);
   for (int y = 0; y < 4; ++y, samples += stride) {
-    for (int x = 0; x < 4; ++x) samples[x] = static_cast<uint8_t>(Sample(border, x, y));
+    for (int x = 0; x < 4; ++x) {
+      const auto [place, between] = diagonal_source(Mode, x, y);
+      samples[x] = static_cast<uint8_t>(between ? border.between(place) : border.around(place));
+    }
   }
 }
 
 }  // namespace
 
 void install_scalar_intra(Kernels& table) {
-  std::ranges::copy(
-      std::array{vertical<4>, horizontal<4>, dc<4>, diagonal<3, down_left>, diagonal<4, down_right>,
-                 diagonal<5, vertical_right>, diagonal<6, horizontal_down>,
-                 diagonal<7, vertical_left>, diagonal<8, horizontal_up>},
-      table.predict_intra4x4);
+  std::ranges::copy(std::array{vertical<4>, horizontal<4>, dc<4>, diagonal<3>, diagonal<4>,
+                               diagonal<5>, diagonal<6>, diagonal<7>, diagonal<8>},
+                    table.predict_intra4x4);
   std::ranges::copy(std::array{vertical<16>, horizontal<16>, dc<16>, plane<16>},
                     table.predict_intra16x16);
   std::ranges::copy(std::array{chroma_dc, horizontal<8>, vertical<8>, plane<8>},

@@ -59,5 +59,7 @@ void install_scalar_residual(Kernels& table);
 void install_scalar_intra(Kernels& table);
 void install_scalar_inter(Kernels& table);
 void install_scalar_filters(Kernels& table);
+void install_avx2(Kernels& table);
+void install_neon(Kernels& table);
 
 }  // namespace mendcast
