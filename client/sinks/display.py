@@ -1,36 +1,71 @@
-"""Whether a window can be opened here."""
+"""Starts the viewer, or says why there can be no window here."""
 
+import contextlib
 import os
+import select
 import subprocess
 import sys
+import tempfile
 from functools import cache
 
-_PROBE = "import cv2; cv2.namedWindow('mendcast')"
-_PROBE_SECONDS = 30
+from ...common.errors import MediaError
+from . import viewer
 
-
-def display_available() -> bool:
-    return display_problem() is None
+_START_SECONDS, _STOP_SECONDS = 30, 2
 
 
 @cache
-def display_problem() -> str | None:
-    """Tries in a child process, because the toolkit aborts when it cannot reach the display."""
-    if sys.platform == "darwin":
-        return "there is no display" if "SSH_CONNECTION" in os.environ else None
-    if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        return "there is no display"
+def display_available() -> bool:
     try:
-        probe = subprocess.run(
-            [sys.executable, "-P", "-c", _PROBE],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_PROBE_SECONDS,
+        stop_viewer(start_viewer("mendcast"))
+    except MediaError:
+        return False
+    return True
+
+
+def start_viewer(title: str) -> subprocess.Popen[bytes]:
+    if not (sys.platform == "darwin" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
+        raise _no_window("there is no display")
+    with tempfile.TemporaryFile() as complaints:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", viewer.__name__, title],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=complaints,
+            start_new_session=True,  # Ctrl-C is for us; the viewer ends with its input
         )
+        assert process.stdout
+        with process.stdout as answer:
+            if (
+                select.select([answer], [], [], _START_SECONDS)[0]
+                and answer.readline() == viewer.READY
+            ):
+                return process
+        stop_viewer(process)
+        complaints.seek(0)
+        raise _no_window(_cause(complaints.read()))
+
+
+def stop_viewer(process: subprocess.Popen[bytes]) -> None:
+    assert process.stdin
+    with contextlib.suppress(BrokenPipeError):
+        process.stdin.close()
+    try:
+        process.wait(_STOP_SECONDS)
     except subprocess.TimeoutExpired:
-        return "the display does not answer"
-    if b"libGL" in probe.stderr:
+        process.kill()
+        process.wait()
+
+
+def _cause(complaints: bytes) -> str:
+    if b"libGL" in complaints:
         return "libGL is missing (Debian and Ubuntu call it libgl1)"
-    if b"ImportError" in probe.stderr or b"ModuleNotFoundError" in probe.stderr:
+    if b"ImportError" in complaints or b"ModuleNotFoundError" in complaints:
         return "OpenCV does not load"
-    return "OpenCV cannot open a window on this display" if probe.returncode else None
+    return "OpenCV cannot use this display"
+
+
+def _no_window(cause: str) -> MediaError:
+    return MediaError(
+        f"cannot open a window: {cause}; use --output FILE.mp4, or --output - for Y4M"
+    )

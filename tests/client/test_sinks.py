@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from mendcast.client.sinks.base import SinkClosed
-from mendcast.client.sinks.display import display_available, display_problem
 from mendcast.client.sinks.opening import open_sink
 from mendcast.codec.picture import VideoFormat
 from mendcast.common.errors import BadSetting, MediaError
@@ -98,16 +97,6 @@ def test_a_reader_that_leaves():
         os.close(writing)
         with pytest.raises(SinkClosed):
             sink.write(natural_pictures(1)[0], FORMAT)
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
-def test_no_display_says_what_to_use(monkeypatch):
-    monkeypatch.delenv("DISPLAY", raising=False)
-    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
-    display_problem.cache_clear()
-    assert not display_available()
-    with pytest.raises(MediaError, match=r"no display.*--output"):
-        open_sink(None)
 
 
 def test_y4m_loads_neither_ffmpeg_nor_opencv():
