@@ -112,6 +112,94 @@ class Decoder:
     ) -> DecoderOutput | None: ...
     def copy(self) -> Decoder: ...
 
+class Effort:
+    def __init__(
+        self,
+        skip_bits: int,
+        settled_percent: int,
+        subsample_rounds: int,
+        split_bits: int,
+        rival_percent: int,
+        nudge_rounds: int,
+        intra_percent: int,
+        intra4x4_trials: int,
+        trellis: bool,
+    ) -> None: ...
+    def tune(self, arg0: int, arg1: int, /) -> None: ...
+
+class FrameHeader:
+    def __init__(
+        self,
+        idr: bool,
+        idr_id: int,
+        frame_number: int,
+        reference_distance: int,
+        constrained_intra: bool,
+        deblock_control: bool,
+    ) -> None: ...
+
+class CodedFrame:
+    def slices(self) -> list[bytes]: ...
+    def planes(
+        self,
+    ) -> tuple[
+        Annotated[NDArray[numpy.uint8], dict(writable=False)],
+        Annotated[NDArray[numpy.uint8], dict(writable=False)],
+        Annotated[NDArray[numpy.uint8], dict(writable=False)],
+    ]: ...
+    def slice_index(self) -> NDArray[numpy.int32]: ...
+    def intra(self) -> NDArray[numpy.bool_]: ...
+    def qp(self) -> NDArray[numpy.uint8]: ...
+    def bits(self) -> NDArray[numpy.int32]: ...
+    def correction(self) -> NDArray[numpy.int16]: ...
+    def inherited(self) -> NDArray[numpy.int16]: ...
+    def motion(self) -> NDArray[numpy.int16]: ...
+    def squared_error(
+        self,
+        y: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)],
+    ) -> NDArray[numpy.float32]: ...
+
+class FrameEncoder:
+    def __init__(
+        self,
+        mb_columns: int,
+        mb_rows: int,
+        groups: Sequence[int],
+        vertical_reach: int,
+        threads: int,
+    ) -> None: ...
+    def encode(
+        self,
+        y: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)],
+        u: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)],
+        v: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)],
+        header: FrameHeader,
+        effort: Effort,
+        reference: CodedFrame | None,
+        previous: CodedFrame | None,
+        fine_qp: Annotated[
+            NDArray[numpy.int16], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ],
+        qp_tolerance: int,
+        force_intra: Annotated[
+            NDArray[numpy.bool_], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ]
+        | None,
+        inter_penalty: Annotated[
+            NDArray[numpy.float32],
+            dict(shape=(None, None), order="C", device="cpu", writable=False),
+        ]
+        | None,
+        clean_rows: int,
+        slice_per_row: bool,
+        slice_cap: int,
+        expected_bits: Annotated[
+            NDArray[numpy.int32], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ]
+        | None,
+        target_bits: int,
+    ) -> CodedFrame: ...
+
 def galois_multiply(a: int, b: int) -> int: ...
 def galois_combine(factors: bytes, terms: Sequence[bytes]) -> bytes:
     """The weighted sum of byte strings in GF(256); short ones end in zeros."""

@@ -1,0 +1,47 @@
+#include "encoder/rate_feedback.hpp"
+
+#include <algorithm>
+
+#include "encoder/lambda.hpp"
+
+namespace mendcast::encoder {
+namespace {
+
+constexpr int kUpdatesPerBand = 48;
+constexpr int kLargestRise = 24 * kFineSteps;
+constexpr int kLargestFall = 6 * kFineSteps;
+
+// With the reference fixed, four steps of QP about halve a frame's bits.
+int64_t corrected(int64_t bits, int correction) {
+  return scale_by_fine_steps(bits, -correction * 3 / 2);
+}
+
+}  // namespace
+
+RateFeedback::RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks,
+                           const int* x)
+    : x_(x),
+      target_(16 * target_bits),
+      still_expected_(expected_bits),
+      interval_(std::max(1, macroblocks / kUpdatesPerBand)),
+      until_update_(interval_) {}
+
+void RateFeedback::update() {
+  until_update_ = interval_;
+  foreseen_ += corrected(recently_expected_, correction_);
+  still_expected_ -= recently_expected_;
+  recently_expected_ = 0;
+
+  // A surprise is taken to go on, but only once it outweighs `doubt`. The slack keeps the last
+  // macroblocks from swinging widely over a few bits.
+  const int64_t doubt = target_ * x_[19] / 100 + 16, slack = target_ * x_[20] / 100 + 16;
+  const int64_t surprise = 256 * (spent_ + doubt) / (foreseen_ + doubt);
+  const int64_t coming = still_expected_ * surprise / 256 + slack;
+  const int64_t left = target_ - spent_ + slack;
+  const int lowest = std::max(-kLargestFall, correction_ - x_[21]);
+  const int highest = std::min(kLargestRise, correction_ + 2 * kFineSteps);
+  correction_ = lowest;
+  while (correction_ < highest && corrected(coming, correction_) > left) ++correction_;
+}
+
+}  // namespace mendcast::encoder

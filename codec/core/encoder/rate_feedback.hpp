@@ -1,0 +1,37 @@
+// Steers a band of macroblocks towards its share of the frame's bits while it is being coded.
+#pragma once
+
+#include <cstdint>
+
+namespace mendcast::encoder {
+
+// Expected bits are in 16ths, and hold for a correction of zero.
+class RateFeedback {
+ public:
+  RateFeedback() = default;
+  RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks, const int* x);
+
+  // In fine QP steps.
+  int correction() const { return correction_; }
+
+  void record(int expected_bits, int bits) {
+    recently_expected_ += expected_bits;
+    spent_ += 16 * bits;
+    if (--until_update_ == 0) update();
+  }
+
+ private:
+  void update();
+
+  const int* x_ = nullptr;
+  int64_t target_ = 0;
+  int64_t still_expected_ = 0;
+  int64_t recently_expected_ = 0;
+  int64_t foreseen_ = 0;  // what was expected so far, with the corrections that were made
+  int64_t spent_ = 0;
+  int interval_ = 0;
+  int until_update_ = 0;
+  int correction_ = 0;
+};
+
+}  // namespace mendcast::encoder

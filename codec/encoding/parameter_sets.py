@@ -1,0 +1,170 @@
+"""The sequence and picture parameter sets (H.264 7.3.2.1, 7.3.2.2 and E.1.1)."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..picture import MACROBLOCK, UNSPECIFIED, VideoFormat
+from .settings import BadEncoderInput, EncoderSettings
+
+FRAME_NUMBER_BITS = 8
+_BASELINE = 66
+_SPS_HEADER, _PPS_HEADER = 0x67, 0x68
+_EXTENDED_ASPECT = 255
+_UNSPECIFIED_VIDEO_FORMAT = 5
+
+
+class Level(NamedTuple):
+    """A row of table A-1. Sizes count macroblocks."""
+
+    number: int
+    per_second: int
+    per_frame: int
+    stored: int
+    vertical_reach: int  # of a vector, in luma samples
+
+
+# The bit rate may change with every frame, so the levels below 3, which allow little, are not used.
+_LEVELS = (
+    Level(30, 40_500, 1_620, 8_100, 255),
+    Level(31, 108_000, 3_600, 18_000, 511),
+    Level(32, 216_000, 5_120, 20_480, 511),
+    Level(40, 245_760, 8_192, 32_768, 511),
+    Level(42, 522_240, 8_704, 34_816, 511),
+    Level(50, 589_824, 22_080, 110_400, 511),
+    Level(51, 983_040, 36_864, 184_320, 511),
+    Level(52, 2_073_600, 36_864, 184_320, 511),
+    Level(60, 4_177_920, 139_264, 696_320, 511),
+    Level(61, 8_355_840, 139_264, 696_320, 511),
+    Level(62, 16_711_680, 139_264, 696_320, 511),
+)
+
+
+def choose_level(format: VideoFormat, references: int) -> Level:
+    """The lowest level that holds the stream; the highest if only its frame rate is too much."""
+    rows, columns = format.grid
+    size = rows * columns
+    large_enough = [
+        level
+        for level in _LEVELS
+        if max(size, max(rows, columns) ** 2 / 8) <= level.per_frame
+        and size * references <= level.stored
+    ]
+    if not large_enough:
+        raise BadEncoderInput(
+            f"{format.width}x{format.height} with {references} reference frame(s)"
+            " is larger than any H.264 level allows"
+        )
+    fast_enough = (level for level in large_enough if size * format.fps <= level.per_second)
+    return next(fast_enough, large_enough[-1])
+
+
+class _Unit:
+    """A NAL unit in the making."""
+
+    def __init__(self, header: int) -> None:
+        self._digits = ""
+        self.bits(8, header)
+
+    def bits(self, count: int, *values: int) -> None:
+        self._digits += "".join(f"{value:0{count}b}" for value in values)
+
+    def flags(self, *values: int) -> None:
+        self.bits(1, *values)
+
+    def unsigned(self, *values: int) -> None:
+        for value in values:
+            self.bits(2 * (value + 1).bit_length() - 1, value + 1)
+
+    def finish(self) -> bytes:
+        size = len(self._digits) // 8 + 1
+        payload = int((self._digits + "1").ljust(8 * size, "0"), 2).to_bytes(size)
+        return re.sub(rb"\x00\x00(?=[\x00-\x03])", b"\x00\x00\x03", payload)
+
+
+def _fit(ratio: Fraction, largest: int) -> Fraction:
+    """The nearest ratio whose terms are from 1 to `largest`."""
+    if ratio > 1:
+        return 1 / _fit(1 / ratio, largest)
+    return max(ratio.limit_denominator(largest), Fraction(1, largest))
+
+
+def _write_usability(unit: _Unit, format: VideoFormat, references: int) -> None:
+    aspect = _fit(Fraction(format.pixel_aspect), 2**16 - 1)
+    unit.flags(1)
+    if aspect == 1:
+        unit.bits(8, 1)
+    else:
+        unit.bits(8, _EXTENDED_ASPECT)
+        unit.bits(16, aspect.numerator, aspect.denominator)
+    unit.flags(0)  # overscan
+
+    colour = format.primaries, format.transfer, format.matrix
+    described = any(code != UNSPECIFIED for code in colour)
+    unit.flags(described or format.full_range)
+    if described or format.full_range:
+        unit.bits(3, _UNSPECIFIED_VIDEO_FORMAT)
+        unit.flags(format.full_range, described)
+    if described:
+        unit.bits(8, *colour)
+    unit.flags(0)  # chroma location
+
+    fps = _fit(Fraction(format.fps), 2**31 - 1)
+    unit.flags(1)
+    unit.bits(32, fps.denominator, 2 * fps.numerator)  # a tick is half a frame
+    unit.flags(1, 0, 0, 0)  # a fixed rate, neither kind of HRD, no pic_struct
+
+    unit.flags(1, 1)  # bitstream restrictions; vectors may point outside
+    unit.unsigned(0, 0, 11, 11)  # no limits on sizes; vectors are under 2^11 quarter samples
+    unit.unsigned(0, references)  # no reordering, so a decoder shows each frame at once
+
+
+def sequence_parameter_set(format: VideoFormat, settings: EncoderSettings) -> bytes:
+    rows, columns = format.grid
+    unit = _Unit(_SPS_HEADER)
+    unit.bits(8, _BASELINE)
+    unit.flags(1, settings.fmo == "off", 0, 0, 0, 0, 0, 0)  # the second makes it Constrained
+    unit.bits(8, choose_level(format, settings.references).number)
+    unit.unsigned(0, FRAME_NUMBER_BITS - 4)
+    unit.unsigned(2)  # pic_order_cnt_type: frames are shown in coding order
+    unit.unsigned(settings.references)
+    unit.flags(1)  # frame numbers may have gaps
+    unit.unsigned(columns - 1, rows - 1)
+    unit.flags(1, 1)  # frames only; direct_8x8_inference
+    right, bottom = columns * MACROBLOCK - format.width, rows * MACROBLOCK - format.height
+    unit.flags(bool(right or bottom))
+    if right or bottom:
+        unit.unsigned(0, right // 2, 0, bottom // 2)
+    unit.flags(1)
+    _write_usability(unit, format, settings.references)
+    return unit.finish()
+
+
+def picture_parameter_set(
+    format: VideoFormat, settings: EncoderSettings, constrained_intra: bool
+) -> bytes:
+    """Its id is `constrained_intra`."""
+    unit = _Unit(_PPS_HEADER)
+    unit.unsigned(constrained_intra, 0)
+    unit.flags(0, 0)  # CAVLC; no field order
+    unit.unsigned(settings.fmo != "off")  # slice groups, less one
+    if settings.fmo == "dispersed":
+        unit.unsigned(1)
+    elif settings.fmo == "interleaved":
+        run = format.grid[1]
+        unit.unsigned(0, run - 1, run - 1)
+    unit.unsigned(0, 0)  # one active reference
+    unit.flags(0, 0, 0)  # no weighted prediction
+    unit.unsigned(0, 0, 0)  # QP and QS start at 26; no chroma offset
+    unit.flags(settings.threads > 1, constrained_intra, 0)  # deblocking control; no redundancy
+    return unit.finish()
+
+
+def slice_groups(format: VideoFormat, settings: EncoderSettings) -> NDArray[np.uint8]:
+    """Each macroblock's group, as the picture parameter set describes it."""
+    row, column = np.indices(format.grid)
+    groups = {"off": 0 * row, "dispersed": row + column, "interleaved": row}[settings.fmo]
+    return (groups % 2).astype(np.uint8)
