@@ -1,7 +1,7 @@
 """Types for flags that carry a unit. A bad value's message names its flag."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 from cyclopts import Parameter, Token
 
@@ -30,10 +30,25 @@ def parsed_by(parse: Callable[[str], object], metavar: str) -> Parameter:
     )
 
 
+def parse_slices(text: str) -> Literal["row"] | int:
+    if text == "row":
+        return "row"
+    if not text.isdecimal():
+        raise BadSetting(f"{text!r} is not a slice size: write row, or bytes such as 1200")
+    return int(text)
+
+
 def _milliseconds(seconds: float | None) -> str | None:
     return f"{seconds * 1000:g}ms" if seconds else None
 
 
+def _file_name(text: str) -> str:
+    if text.startswith("-") and text != "-":
+        raise BadSetting(f"unknown option {text}; for a file of that name, write ./{text}")
+    return text
+
+
+FILE_OR_DASH = parsed_by(_file_name, "FILE")
 BITRATE = parsed_by(parse_bitrate, "RATE")
 Duration = Annotated[
     float, parsed_by(parse_duration, "TIME"), Parameter(show_default=_milliseconds)
