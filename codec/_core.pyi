@@ -203,3 +203,42 @@ class FrameEncoder:
 def galois_multiply(a: int, b: int) -> int: ...
 def galois_combine(factors: bytes, terms: Sequence[bytes]) -> bytes:
     """The weighted sum of byte strings in GF(256); short ones end in zeros."""
+
+class DriftTracker:
+    def __init__(self, rows: int, columns: int, blur: float, scalar: bool = False) -> None: ...
+    def advance(
+        self,
+        source: Annotated[
+            NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)
+        ],
+        coded: Annotated[
+            NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)
+        ],
+        previous: Annotated[
+            NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)
+        ],
+        motion: Annotated[
+            NDArray[numpy.int16],
+            dict(shape=(None, None, 2), order="C", device="cpu", writable=False),
+        ],
+        intra: Annotated[
+            NDArray[numpy.bool_], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ],
+        guesses: Sequence[
+            tuple[
+                Annotated[
+                    NDArray[numpy.int16],
+                    dict(shape=(None, None, 2), order="C", device="cpu", writable=False),
+                ],
+                Annotated[
+                    NDArray[numpy.float32],
+                    dict(shape=(None, None), order="C", device="cpu", writable=False),
+                ],
+            ]
+        ],
+    ) -> tuple[NDArray[numpy.float32], NDArray[numpy.float32], NDArray[numpy.float32]]:
+        """
+        Each macroblock's quantisation error, expected drift and expected error.
+        """
+
+    def clear(self) -> None: ...

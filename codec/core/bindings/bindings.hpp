@@ -9,5 +9,6 @@ void bind_concealment(nanobind::module_& module);
 void bind_decoder(nanobind::module_& module);
 void bind_encoder(nanobind::module_& module);
 void bind_parity(nanobind::module_& module);
+void bind_rope(nanobind::module_& module);
 
 }  // namespace mendcast

@@ -1,0 +1,120 @@
+"""ROPE: the luma error that a decoder behind a lossy link can be expected to have."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from .encoder import EncodedFrame
+from .picture import Picture, Plane, VideoFormat
+
+Grid = NDArray[np.float32]
+Motion = NDArray[np.int16]
+# A copy from the previous frame: its vectors, and each macroblock's chance of being shown so.
+Guess = tuple[Motion, Grid]
+# From a frame, the previous frame's vectors and the loss rate.
+ConcealmentModel = Callable[[EncodedFrame, Motion, float], list[Guess]]
+
+# The share of a drift's energy that goes with each fractional direction of a vector.
+BLUR = 0.02
+# Without loss, a drift this small beside the quantisation error is no longer followed.
+_NEGLIGIBLE = 0.01
+_GREY = 128
+
+
+def vector_above(frame: EncodedFrame, _earlier: Motion, loss: float) -> list[Guess]:
+    """The decoder's `above` method: the vectors above the hole, or none if they are lost too."""
+    from_above = _has_other_slice_above(frame) * np.float32(loss * (1 - loss))
+    still = np.zeros_like(frame.motion)
+    return [(_vectors_above(frame.motion), from_above), (still, np.float32(loss) - from_above)]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Squared luma errors, summed over each macroblock."""
+
+    quantisation: Grid  # the source against the encoder's picture
+    drift: Grid  # the encoder's picture against the decoder's, expected
+    total: Grid  # the source against the decoder's picture, expected
+
+
+class Rope:
+    """Follows one stream. It does no work while there is neither loss nor drift."""
+
+    def __init__(
+        self, format: VideoFormat, concealment: ConcealmentModel = vector_above, blur: float = BLUR
+    ) -> None:
+        self._format = format
+        self._concealment = concealment
+        self._blur = blur
+        self._tracker: _core.DriftTracker | None = None
+        self._estimate: Estimate | None = None
+        self._earlier: EncodedFrame | None = None
+        self._last: tuple[Picture, EncodedFrame, float] | None = None
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """For the last frame; None when the decoder has just what the encoder has."""
+        return self._estimate
+
+    @property
+    def psnr(self) -> float | None:
+        """Of the last frame's expected error; None before the first frame."""
+        if self._last is None:
+            return None
+        errors = self._estimate.total if self._estimate else self._last[1].squared_error
+        mean = float(errors.sum()) / (self._format.width * self._format.height)
+        return 10 * math.log10(255**2 / mean) if mean else math.inf
+
+    def observe(self, source: Picture, frame: EncodedFrame, loss: float) -> None:
+        """Call for every frame, in order; each of its slices is lost with the chance `loss`."""
+        self._earlier = self._last and self._last[1]
+        self._last = source, frame, loss
+        self._advance(*self._last)
+
+    def reset(self) -> None:
+        """The last frame predicted from a whole picture, so only its own losses count."""
+        if self._last and self._estimate:
+            self._forget()
+            self._advance(*self._last)
+
+    def _advance(self, source: Picture, frame: EncodedFrame, loss: float) -> None:
+        if not loss and not self._estimate:
+            return
+        self._tracker = self._tracker or _core.DriftTracker(*self._format.grid, self._blur)
+        earlier = self._earlier
+        previous = earlier.coded.y if earlier else np.full_like(frame.coded.y, _GREY)
+        earlier_motion = earlier.motion if earlier else frame.motion
+        guesses = self._concealment(frame, earlier_motion, loss) if loss else []
+        self._estimate = estimate = Estimate(
+            *self._tracker.advance(
+                _in_rows(source.y), frame.coded.y, previous, frame.motion, frame.intra, guesses
+            )
+        )
+        if not loss and estimate.drift.sum() <= _NEGLIGIBLE * estimate.quantisation.sum():
+            self._forget()
+
+    def _forget(self) -> None:
+        self._estimate = None
+        if self._tracker:
+            self._tracker.clear()
+
+
+def _has_other_slice_above(frame: EncodedFrame) -> NDArray[np.bool_]:
+    other = np.zeros_like(frame.intra)
+    other[1:] = frame.slice_index[1:] != frame.slice_index[:-1]
+    return other
+
+
+def _vectors_above(motion: Motion) -> Motion:
+    above = np.zeros_like(motion)
+    above[2::2] = above[3::2] = motion[1:-1:2]
+    return above
+
+
+def _in_rows(plane: Plane) -> Plane:
+    whole_rows = plane.strides[1] == 1 and plane.strides[0] >= plane.shape[1]
+    return plane if whole_rows else plane.copy()

@@ -1,0 +1,16 @@
+"""What the methods that rest on ROPE share."""
+
+from ...codec.encoder import EncodedFrame
+from ...codec.picture import Picture
+from ...codec.rope import Rope
+
+
+class Estimating:
+    def __init__(self, rope: Rope) -> None:
+        self.rope = rope  # its `psnr` is the prediction for the last frame
+
+    def observe(self, source: Picture, frame: EncodedFrame, loss: float) -> None:
+        self.rope.observe(source, frame, loss)
+
+    def reset(self) -> None:
+        self.rope.reset()
