@@ -34,6 +34,8 @@ stubs: install .venv/extra-lint
 
 install: .venv/installed
 
+include tests/core/core.mk
+
 clean:
 	rm -rf .venv build
 

@@ -18,10 +18,10 @@ class Astec:
     """
 
     matching: WeightedMatch = field(default_factory=WeightedMatch)
-    threshold: float = 8.0
+    threshold: float = 4.0
     roughness_gain: float = 1.0
     blend: bool = True
-    persistence: float = 0.8
+    persistence: float = 0.95
 
     def __post_init__(self) -> None:
         if not (self.threshold > 0 and self.roughness_gain >= 0 and 0 <= self.persistence <= 1):

@@ -15,7 +15,7 @@ class MapRefinement:
     """
 
     method: Concealment
-    shrinkage: float = 0.05
+    shrinkage: float = 0.02
 
     def __post_init__(self) -> None:
         if not self.shrinkage > 0:

@@ -13,7 +13,7 @@ class WeightedMatch:
     A received neighbour counts 1.
     """
 
-    concealed: float = 0.3
+    concealed: float = 0.2
     preconcealed: float = 0.1
 
     def __post_init__(self) -> None:

@@ -12,6 +12,9 @@ namespace {
 
 constexpr int kSearchRange = 32;
 constexpr int kBand = 2;
+constexpr float kSmooth = 1000;   // the most EdgeCensus::strength of a smooth hole
+constexpr float kOneEdge = 0.6f;  // the least EdgeCensus::agreement of an edge
+constexpr float kWorstTwin = 6;   // in levels; a worse match does more harm than interpolation
 
 struct Area {
   int x, y, width, height;
@@ -51,7 +54,7 @@ float surroundings_error(const Plane& luma, const Progress& progress, Place hole
 // surroundings, if they are similar enough.
 std::optional<Place> find_twin(const Plane& luma, const Progress& progress, Place hole) {
   std::optional<Place> best;
-  float least = 6.f;
+  float least = kWorstTwin;
   for (int dy = -kSearchRange; dy <= kSearchRange; ++dy) {
     for (int dx = -kSearchRange; dx <= kSearchRange; ++dx) {
       const Place source{16 * hole.x + dx, 16 * hole.y + dy};
@@ -80,8 +83,8 @@ void copy_block(const Frame& frame, Place hole, Place source) {
 void conceal_by_content(Damage& damage) {
   conceal_spatially(damage, [&](const Progress& progress, Place hole) {
     const EdgeCensus edges(damage, progress, hole);
-    if (edges.strength() > 1000.f) {
-      if (edges.agreement() > 0.6f) {
+    if (edges.strength() > kSmooth) {
+      if (edges.agreement() > kOneEdge) {
         return interpolate_in_direction(damage, progress, hole, edges.dominant());
       }
       if (const auto twin = find_twin(damage.frame->y(), progress, hole)) {

@@ -42,7 +42,7 @@ MotionVector median(std::span<const MotionVector> vectors) {
 }
 
 MotionVector first_guess(const Damage& damage, const Progress& progress, Place hole) {
-  std::array<MotionVector, 8> vectors;
+  std::array<MotionVector, 12> vectors;
   size_t count = 0;
   for (const Side side : kSides) {
     const int steps = progress.steps_to_received(hole, side);
@@ -50,8 +50,8 @@ MotionVector first_guess(const Damage& damage, const Progress& progress, Place h
     if (steps == 0 || damage.intra[damage.address(at)]) continue;
     for (const int block : facing_blocks(damage, at, side)) vectors[count++] = damage.motion[block];
   }
-  if (count > 0) return median({vectors.data(), count});
   for (const Side side : {kTop, kBottom}) {
+    if (damage.previous_intra[damage.address(hole)]) break;
     for (const int block : facing_blocks(damage, hole, side)) {
       vectors[count++] = damage.previous_motion[block];
     }

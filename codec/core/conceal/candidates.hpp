@@ -49,8 +49,8 @@ MotionVector median(std::span<const MotionVector> vectors);
 // The two 8x8 blocks of the macroblock at `neighbour` that face a hole, for which it is on `side`.
 std::array<int, 2> facing_blocks(const Damage& damage, Place neighbour, Side side);
 
-// A vector found without matching: the median of the nearest received ones on each side, or else
-// of the previous frame's.
+// A vector found without matching: the median of the nearest received ones on each side and the
+// previous frame's at the hole.
 MotionVector first_guess(const Damage& damage, const Progress& progress, Place hole);
 
 }  // namespace mendcast::conceal

@@ -5,9 +5,14 @@
 #include <numeric>
 
 namespace mendcast::conceal {
+namespace {
+
+constexpr int kDepth = 4;           // of the band around the hole
+constexpr float kWeakestEdge = 40;  // as a Sobel magnitude
+
+}  // namespace
 
 EdgeCensus::EdgeCensus(const Damage& damage, const Progress& progress, Place hole) {
-  const int kDepth = 4.f;
   const Plane& luma = damage.frame->y();
   const auto received = [&](int x, int y) {
     return progress.trust({hole.x + (x >> 4), hole.y + (y >> 4)}) == Trust::kReceived;
@@ -31,7 +36,7 @@ void EdgeCensus::count(const uint8_t* sample, ptrdiff_t stride, float x, float y
   const float gx = sobel(1, stride), gy = sobel(stride, 1);
   const float magnitude = std::sqrt(gx * gx + gy * gy);
   const bool misses_hole = std::abs(gx * x + gy * y) > 8 * (std::abs(gx) + std::abs(gy));
-  if (magnitude < 40.f || misses_hole) return;
+  if (magnitude < kWeakestEdge || misses_hole) return;
   std::array<float, kDirections> slopes;
   for (int i = 0; i < kDirections; ++i) {
     slopes[i] = std::abs(gx * direction(i).x + gy * direction(i).y);

@@ -1,7 +1,5 @@
 // RCA: each sample is a weighted mean of interpolations in many directions. A direction counts
-// where the edges at both ends of its line run along it, and where the two ends look alike.
-#include <cmath>
-
+// the more, the better the edges around the hole run along it and the nearer its ends are.
 #include "conceal/methods.hpp"
 #include "conceal/rim.hpp"
 #include "conceal/spatial.hpp"
@@ -11,36 +9,40 @@ namespace {
 
 using Block = Ends<16>::Block;
 
-Block mix_directions(const Rim<16>& rim, const Block& bilinear) {
-  Block total, sum;
-  const float fallback = std::pow(2000.f, -2.f);
-  for (int i = 0; i < 256; ++i) total[i] = fallback, sum[i] = fallback * bilinear[i];
+// In squared levels a sample, like the gradients.
+constexpr float kSmooth = 2;
+constexpr float kNoise = 2;
+// Directions that fit less than this part as well as the best are left out.
+constexpr float kNegligible = 0.02f;
+// What bilinear interpolation counts for, beside a best-fitting line with one adjacent end.
+constexpr float kBilinearWeight = 2e-4f;
+
+std::array<float, kDirections> direction_fits(const Gradients& gradients) {
+  const float floor = kNoise + gradients.energy() / 64;  // no edge is perfectly straight
+  std::array<float, kDirections> fits;
   for (int index = 0; index < kDirections; ++index) {
-    Ends<16> ends;
-    rim.add_ends_with_misfit(direction(index), ends);
-    Block costs;
-    for (int i = 0; i < 256; ++i) {
-      const float nearness = ends.weight[i] + 1e-6f, mean = ends.value[i] / nearness;
-      const float spread = std::max(ends.square[i] / nearness - mean * mean, 0.f);
-      costs[i] = 0.2f * spread + ends.misfit[i] / nearness + 10.f;
-      ends.value[i] = mean;
-    }
-    for (int pass = 0; pass < 0.f; ++pass) {
-      Block c = costs;
-      for (int y = 0; y < 16; ++y)
-        for (int x = 0; x < 16; ++x)
-          costs[y * 16 + x] =
-              (c[y * 16 + x] + c[y * 16 + std::max(x - 1, 0)] + c[y * 16 + std::min(x + 1, 15)]) /
-              3;
-    }
-    for (int i = 0; i < 256; ++i) {
-      const float weight =
-          ends.weight[i] > 0 ? std::pow(ends.weight[i], 1.f) * std::pow(costs[i], -2.f) : 0;
-      total[i] += weight;
-      sum[i] += weight * ends.value[i];
+    const float misfit = floor + gradients.slope(direction(index));
+    fits[index] = 1 / (misfit * misfit);
+  }
+  const float best = std::ranges::max(fits);
+  for (float& fit : fits) fit /= best;
+  return fits;
+}
+
+Block mix_directions(const Rim<16>& rim, const Gradients& gradients) {
+  Block total, sum = rim.bilinear();
+  total.fill(kBilinearWeight);
+  for (float& value : sum) value *= kBilinearWeight;
+  const auto fits = direction_fits(gradients);
+  for (int index = 0; index < kDirections; ++index) {
+    if (fits[index] < kNegligible) continue;
+    const Ends<16> ends = rim.ends(direction(index));
+    for (size_t i = 0; i < sum.size(); ++i) {
+      total[i] += fits[index] * ends.weight[i] * ends.weight[i];
+      sum[i] += fits[index] * ends.weight[i] * ends.value[i];
     }
   }
-  for (int i = 0; i < 256; ++i) sum[i] /= total[i];
+  for (size_t i = 0; i < sum.size(); ++i) sum[i] /= total[i];
   return sum;
 }
 
@@ -49,11 +51,10 @@ Block mix_directions(const Rim<16>& rim, const Block& bilinear) {
 void interpolate_in_many_directions(Damage& damage, const Progress& progress, Place hole,
                                     float share) {
   const Frame& frame = *damage.frame;
-  Rim<16> rim(frame.y(), progress, hole);
-  rim.detect_edges();
-  const Block bilinear = rim.bilinear();
-  const bool smooth = rim.steepest() < 2.f;
-  store_block<16>(frame.y(), hole, smooth ? bilinear : mix_directions(rim, bilinear), share);
+  const Rim<16> rim(frame.y(), progress, hole);
+  const Gradients gradients = rim.gradients();
+  const bool smooth = gradients.energy() < kSmooth;
+  store_block<16>(frame.y(), hole, smooth ? rim.bilinear() : mix_directions(rim, gradients), share);
   for (const Plane& plane : {frame.u(), frame.v()}) {
     store_block<8>(plane, hole, Rim<8>(plane, progress, hole).bilinear(), share);
   }

@@ -56,65 +56,45 @@ void Rim<Size>::read_line(const Plane& plane, const Progress& progress, Place ho
 }
 
 template <int Size>
-void Rim<Size>::detect_edges() {
-  const int kBand = 3.f, kWindow = 3.f;
-  for (Line& line : lines_) {
+Gradients Rim<Size>::gradients() const {
+  constexpr int kBand = 2, kMargin = 4;  // samples behind the line, and beside the hole
+  Gradients sums;
+  float total = 0;
+  for (const Side side : kSides) {
+    const Line& line = lines_[side];
     if (line.gap < 0) continue;
-    Samples sums[3] = {};
+    const int first = std::max(line.first, kReach - kMargin);
+    const int last = std::min(line.end, kReach + Size + kMargin) - 1;
+    int along_squared = 0, outwards_squared = 0, product = 0;
     for (int depth = 0; depth < kBand; ++depth) {
-      const uint8_t* near = line.start + depth * line.outwards;
-      for (int i = line.first; i + 1 < line.end; ++i) {
-        const uint8_t* p = near + (i - kReach) * line.along;
+      const uint8_t* p = line.start + depth * line.outwards + (first - kReach) * line.along;
+      for (int i = first; i < last; ++i, p += line.along) {
         const int rising = p[line.along + line.outwards] - p[0];
         const int falling = p[line.along] - p[line.outwards];
-        const auto along = static_cast<float>(rising + falling);
-        const auto outwards = static_cast<float>(rising - falling);
-        sums[0][i] += along * along;
-        sums[1][i] += outwards * outwards;
-        sums[2][i] += along * outwards;
+        along_squared += (rising + falling) * (rising + falling);
+        outwards_squared += (rising - falling) * (rising - falling);
+        product += (rising + falling) * (rising - falling);
       }
     }
-    Samples* smoothed[] = {&line.along_squared, &line.outwards_squared, &line.product};
-    for (int kind = 0; kind < 3; ++kind) {
-      Samples& result = *smoothed[kind];
-      result.fill(0);
-      for (int shift = -kWindow; shift < kWindow; ++shift) {
-        for (int i = std::max(0, -shift); i < kLength - std::max(0, shift); ++i)
-          result[i] += sums[kind][i + shift];
-      }
-      for (int i = 0; i < kLength; ++i) result[i] *= line.known[i] / (8 * kBand * kWindow);
-    }
+    const float weight = 1.f / static_cast<float>(Size + line.gap);
+    (side <= kBottom ? sums.xx : sums.yy) += weight * static_cast<float>(along_squared);
+    (side <= kBottom ? sums.yy : sums.xx) += weight * static_cast<float>(outwards_squared);
+    sums.xy += weight * static_cast<float>(line.outwards < 0 ? -product : product);
+    total += weight * static_cast<float>(4 * kBand * (last - first));
   }
+  return {sums.xx / total, sums.xy / total, sums.yy / total};
 }
 
 template <int Size>
-float Rim<Size>::steepest() const {
-  float most = 0;
-  for (const Line& line : lines_) {
-    for (int i = kReach; line.gap >= 0 && i < kReach + Size; ++i) {
-      most = std::max(most, line.along_squared[i] + line.outwards_squared[i]);
-    }
-  }
-  return most;
-}
-
-template <int Size>
-template <bool WithMisfit>
 void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
   const Line& line = lines_[side];
   const bool horizontal = side <= kBottom, before = side == kTop || side == kLeft;
   const float sideways = horizontal ? along.x : along.y;
   const float outwards = (horizontal ? along.y : along.x) * (before ? -1 : 1);
   if (line.gap < 0 || outwards == 0) return;
-  Samples misfit;
-  for (int i = 0; WithMisfit && i < kLength; ++i) {
-    misfit[i] = sideways * sideways * line.along_squared[i] +
-                outwards * outwards * line.outwards_squared[i] +
-                2 * sideways * outwards * line.product[i];
-  }
   for (int depth = 0; depth < Size; ++depth) {
     const auto distance = static_cast<float>(line.gap + depth + 1);
-    const float position = kReach + distance * sideways / outwards;
+    const float position = kReach + distance * (sideways / outwards);
     if (position < 0 || position >= kLength - Size) break;
     const int whole = static_cast<int>(position);
     const float weight = std::abs(outwards) / distance;
@@ -124,13 +104,8 @@ void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
 #pragma GCC unroll 1
       for (int i = 0; i < Size; ++i) {
         const int at = offset + i * step, j = whole + i;
-        const float a = first * line.value[j], b = second * line.value[j + 1];
         ends.weight[at] += first * line.known[j] + second * line.known[j + 1];
-        ends.value[at] += a + b;
-        if constexpr (WithMisfit) {
-          ends.square[at] += a * line.value[j] + b * line.value[j + 1];
-          ends.misfit[at] += first * misfit[j] + second * misfit[j + 1];
-        }
+        ends.value[at] += first * line.value[j] + second * line.value[j + 1];
       }
     };
     horizontal ? add(1, row * Size) : add(Size, row);
@@ -138,22 +113,18 @@ void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
 }
 
 template <int Size>
-void Rim<Size>::add_ends(Direction along, Ends<Size>& ends) const {
-  for (const Side side : kSides) add_side<false>(side, along, ends);
-}
-
-template <int Size>
-void Rim<Size>::add_ends_with_misfit(Direction along, Ends<Size>& ends) const {
-  for (const Side side : kSides) add_side<true>(side, along, ends);
+Ends<Size> Rim<Size>::ends(Direction along) const {
+  Ends<Size> sums;
+  for (const Side side : kSides) add_side(side, along, sums);
+  return sums;
 }
 
 template <int Size>
 typename Ends<Size>::Block Rim<Size>::bilinear() const {
-  Ends<Size> ends;
-  add_ends({1, 0}, ends);
-  add_ends({0, 1}, ends);
-  for (int i = 0; i < Size * Size; ++i) ends.value[i] /= ends.weight[i];
-  return ends.value;
+  Ends<Size> sums;
+  for (const Side side : kSides) add_side(side, direction(side <= kBottom ? 8 : 0), sums);
+  for (int i = 0; i < Size * Size; ++i) sums.value[i] /= sums.weight[i];
+  return sums.value;
 }
 
 template class Rim<16>;

@@ -16,12 +16,21 @@ struct Direction {
 inline constexpr int kDirections = 16;
 Direction direction(int index);
 
+// Mean products of the gradient's components, in which strong edges count most.
+struct Gradients {
+  float xx = 0, xy = 0, yy = 0;
+
+  float energy() const { return xx + yy; }
+  // The mean squared slope along a direction: least along the edges.
+  float slope(Direction d) const { return d.x * d.x * xx + 2 * d.x * d.y * xy + d.y * d.y * yy; }
+};
+
 // For each sample of a block, sums over the rim samples that a line through it meets. Each counts
 // by the inverse of its distance.
 template <int Size>
 struct Ends {
   using Block = std::array<float, Size * Size>;
-  Block weight{}, value{}, square{}, misfit{};
+  Block weight{}, value{};
 };
 
 // Size is 16 for luma and 8 for chroma.
@@ -30,17 +39,10 @@ class Rim {
  public:
   Rim(const Plane& plane, const Progress& progress, Place hole);
 
-  // Measures the edges in the band behind each line, for `misfit` and `steepest`.
-  void detect_edges();
+  // Of the band behind the rim.
+  Gradients gradients() const;
 
-  // The largest mean squared gradient next to the hole.
-  float steepest() const;
-
-  // Adds weights and values.
-  void add_ends(Direction along, Ends<Size>& ends) const;
-
-  // Also adds squared values, and the squared slope along the line where it meets the rim.
-  void add_ends_with_misfit(Direction along, Ends<Size>& ends) const;
+  Ends<Size> ends(Direction along) const;
 
   // Weighted by inverse distance, from the samples in the same row and column.
   typename Ends<Size>::Block bilinear() const;
@@ -57,12 +59,10 @@ class Rim {
     ptrdiff_t along, outwards;
     int first, end;  // the part that can be used
     Samples known, value;
-    Samples along_squared, outwards_squared, product;  // of the gradient
   };
 
   void read_line(const Plane& plane, const Progress& progress, Place hole, Side side, int steps,
                  Trust least);
-  template <bool WithMisfit>
   void add_side(Side side, Direction along, Ends<Size>& ends) const;
 
   std::array<Line, 4> lines_;

@@ -11,8 +11,7 @@ namespace {
 template <int Size>
 void fill_along(const Plane& plane, const Progress& progress, Place hole, Direction along) {
   const Rim<Size> rim(plane, progress, hole);
-  Ends<Size> ends;
-  rim.add_ends(along, ends);
+  const Ends<Size> ends = rim.ends(along);
   auto block = rim.bilinear();  // for samples whose line meets nothing known
   for (int i = 0; i < Size * Size; ++i) {
     if (ends.weight[i] > 0) block[i] = ends.value[i] / ends.weight[i];

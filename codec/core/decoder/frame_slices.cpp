@@ -44,7 +44,8 @@ std::vector<Slice> usable_slices(std::span<const syntax::Bytes> units,
     return std::tie(slice.header.redundancy, slice.header.first_macroblock, slice.unit);
   };
   if (!std::ranges::is_sorted(slices, {}, key)) std::ranges::sort(slices, {}, key);
-  slices.erase(std::ranges::unique(slices, {}, key).begin(), slices.end());
+  const auto same = [](const Slice& a, const Slice& b) { return a.unit == b.unit; };
+  slices.erase(std::unique(slices.begin(), slices.end(), same), slices.end());
   keep_majority(slices, expected_frame_num);
   return slices;
 }
