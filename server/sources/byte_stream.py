@@ -50,6 +50,22 @@ class ByteStream:
             filled += count
         return filled
 
+    def seekable(self) -> bool:
+        return not self.live
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        unread, self._peeked = len(self._peeked), b""
+        relative = whence == os.SEEK_CUR
+        with self._reading:
+            return (
+                0
+                if self._closed
+                else os.lseek(self._descriptor, offset - unread * relative, whence)
+            )
+
+    def tell(self) -> int:
+        return self.seek(0, os.SEEK_CUR)
+
     def close(self) -> None:
         with self._closing:
             if self._closed:

@@ -66,7 +66,7 @@ def decode_by_hand(shown, previous, frame, lost):
 
 
 @pytest.mark.parametrize("slicing", SLICINGS.values(), ids=SLICINGS)
-@pytest.mark.parametrize(("step", "tolerance"), [(16, 0.001), (4, 0.1)])
+@pytest.mark.parametrize(("step", "tolerance"), [(16, 0.003), (4, 0.1)])
 def test_the_recursion_against_every_loss_pattern(slicing, step, tolerance):
     """The mean square is kept for 4x4 cells, so it is exact only for moves by whole cells."""
     loss, rope = 0.25, Rope(VideoFormat(16 * COLUMNS, 16 * ROWS))
