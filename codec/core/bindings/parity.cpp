@@ -30,6 +30,7 @@ nb::bytes combine(const nb::bytes& factors, const std::vector<nb::bytes>& terms)
 
 void bind_parity(nb::module_& module) {
   module.def("galois_multiply", &galois::multiply, "a"_a, "b"_a);
+  module.def("galois_inverse", &galois::inverse, "a"_a);
   module.def("galois_combine", &combine, "factors"_a, "terms"_a,
              "The weighted sum of byte strings in GF(256); short ones end in zeros.");
 }

@@ -1,5 +1,6 @@
 #include "parity/galois.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace mendcast::galois {
@@ -25,6 +26,11 @@ const Products& products() {
 }  // namespace
 
 uint8_t multiply(uint8_t a, uint8_t b) { return products()[a][b]; }
+
+uint8_t inverse(uint8_t a) {
+  const auto& times_a = products()[a];
+  return static_cast<uint8_t>(std::find(times_a.begin(), times_a.end(), 1) - times_a.begin());
+}
 
 void add_multiple(uint8_t* sum, const uint8_t* term, size_t size, uint8_t factor) {
   const auto& times_factor = products()[factor];

@@ -8,6 +8,9 @@ namespace mendcast::galois {
 
 uint8_t multiply(uint8_t a, uint8_t b);
 
+// Zero, which has no inverse, gives zero.
+uint8_t inverse(uint8_t a);
+
 // sum[i] ^= factor * term[i]
 void add_multiple(uint8_t* sum, const uint8_t* term, size_t size, uint8_t factor);
 

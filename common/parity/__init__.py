@@ -1,0 +1,1 @@
+"""Reed-Solomon parity over media packets."""
