@@ -31,7 +31,9 @@ class ArrivalReport:
         """What follows the reporter's SSRC."""
         parts: list[bytes] = []
         for block in self.blocks:
-            metrics = [0 if age is None else _RECEIVED | min(age, _OVER_RANGE) for age in block.ages]
+            metrics = [
+                0 if age is None else _RECEIVED | min(age, _OVER_RANGE) for age in block.ages
+            ]
             parts.append(_BLOCK.pack(block.ssrc, block.begin % 2**16, len(metrics)))
             metrics += [0] * (len(metrics) % 2)
             parts.append(struct.pack(f"!{len(metrics)}H", *metrics))

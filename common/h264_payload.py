@@ -38,7 +38,7 @@ def is_h264(payload: bytes) -> bool:
 
 
 def units_of(packets: Iterable[MediaPacket]) -> Iterator[bytes]:
-    """The whole units in packets sorted by sequence number; one that lacks a fragment is left out."""
+    """The units in packets that are in order. One that lacks a fragment is left out."""
     fragments: list[bytes] = []
     previous = None
     for packet in packets:

@@ -51,18 +51,18 @@ class SenderStatus:
 class ReceiverStatus:
     media_ssrc: int
     budget: float  # seconds from capture until the last packet that a frame can wait for
-    complete: int  # every media packet up to this one is present or given up
-    exact: int | None  # the last packet of the newest frame that equals the sender's
+    settled: int | None  # the last packet of the newest frame that is decoded for good
+    exact: int | None  # and of the newest such frame that equals the sender's
     history: int  # how many frames back a late packet is still of use
     damaged: int  # packets with bit errors so far
 
     def __bytes__(self) -> bytes:
         return _RECEIVER.pack(
             _VERSION,
-            self.exact is not None,
+            (self.settled is not None) | (self.exact is not None) << 1,
             _milliseconds(self.budget),
             self.media_ssrc,
-            self.complete % 2**16,
+            (self.settled or 0) % 2**16,
             (self.exact or 0) % 2**16,
             self.history,
             self.damaged % 2**16,
@@ -70,5 +70,6 @@ class ReceiverStatus:
 
     @classmethod
     def parse(cls, body: bytes) -> "ReceiverStatus":
-        flags, budget, ssrc, complete, exact, history, damaged = _fields(_RECEIVER, body)
-        return cls(ssrc, budget / 1000, complete, exact if flags & 1 else None, history, damaged)
+        flags, budget, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
+        known = settled if flags & 1 else None, exact if flags & 2 else None
+        return cls(ssrc, budget / 1000, *known, history, damaged)

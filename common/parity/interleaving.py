@@ -9,7 +9,9 @@ from .solver import Solver
 _OPEN_BLOCKS = 32
 
 
-def interleave(first: int, symbols: Sequence[bytes], needed: Sequence[int], total: int) -> list[Stripe]:
+def interleave(
+    first: int, symbols: Sequence[bytes], needed: Sequence[int], total: int
+) -> list[Stripe]:
     """`symbols` are those of consecutive media packets, starting with number `first`."""
     rows = [_shares(symbol, count, total) for symbol, count in zip(symbols, needed, strict=True)]
     return [Stripe(first, index, total, [row[index] for row in rows]) for index in range(total)]

@@ -60,8 +60,14 @@ class Stripe:
 
     def __bytes__(self) -> bytes:
         head = _head(_Kind.STRIPE, len(self.shares), self.first)
-        shares = (_SHARE.pack(share.needed, len(share.value)) + share.value for share in self.shares)
+        shares = (
+            _SHARE.pack(share.needed, len(share.value)) + share.value for share in self.shares
+        )
         return head + _STRIPE.pack(self.index, self.total) + b"".join(shares)
+
+
+def is_stripe(payload: bytes) -> bool:
+    return payload[0] & 0xF == _Kind.STRIPE
 
 
 def parse_payload(payload: bytes, near_sequence: int | None) -> Parity | Stripe:
