@@ -1,0 +1,44 @@
+"""Turns the allowed rate into bytes for each frame, so that frames are of steady size."""
+
+import math
+
+_SAVINGS = 0.3  # of a frame; what one frame leaves unspent, the next may use
+_REPAYMENT = 0.6  # of a debt, taken from each frame
+_SMALLEST_SHARE = 0.35  # of a frame, however deep the debt
+
+
+class Budget:
+    """A token bucket that may go into debt. Everything sent is charged to it."""
+
+    def __init__(self, frame_interval: float, smallest_frame: float) -> None:
+        self._frame_interval = frame_interval
+        self.smallest_frame = smallest_frame
+        self._credit = 0.0
+        self._filled_at: float | None = None
+        self.unspent = False  # the sender has had less to send than it was allowed
+
+    @property
+    def debt(self) -> float:
+        return max(0.0, -self._credit)
+
+    def charge(self, size: float) -> None:
+        self._credit -= size
+
+    def allowance(self, rate: float, frame_time: float, slack: float) -> float | None:
+        """Bytes for the frame of this time. None skips it, which lowers the frame rate."""
+        if rate == math.inf:
+            self._credit = 0.0
+            return math.inf
+        elapsed = frame_time - self._filled_at if self._filled_at else self._frame_interval
+        self._filled_at = frame_time
+        steady = rate * self._frame_interval
+        most = max(steady, self.smallest_frame) + _SAVINGS * steady
+        self._credit += rate * elapsed
+        self.unspent = self._credit > most
+        self._credit = min(self._credit, most)
+        if steady < self.smallest_frame:
+            return self._credit if self._credit >= self.smallest_frame else None
+        debt = max(0.0, steady - self._credit)
+        if debt > rate * max(slack, 1.5 * self._frame_interval):
+            return None  # it would wait behind the debt until its time was up
+        return max(self._credit + (1 - _REPAYMENT) * debt, _SMALLEST_SHARE * steady)

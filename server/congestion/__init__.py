@@ -1,0 +1,1 @@
+"""How fast the sender may go. Rates are bytes a second on the wire."""

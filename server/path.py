@@ -1,0 +1,109 @@
+"""What arrival times say about the path: its round trip, its queue and its speed."""
+
+from collections import deque
+from typing import NamedTuple
+
+from ..common.window import RecentMinimum
+from .history import News, SentPacket
+
+_BASE_MEMORY = 20.0  # seconds; clock drift over this time stays within a few milliseconds
+_SMOOTHING = 0.1  # RFC 5348's 1 - q
+_MOST_GAPS = 2048
+
+
+class _Gap(NamedTuple):
+    """Two packets that were sent and that arrived one after the other."""
+
+    ended: float
+    seconds: float
+    size: int
+    in_train: bool
+
+
+class PathMeter:
+    """Rates are bytes a second. A value not yet measured is None."""
+
+    def __init__(self, frame_interval: float) -> None:
+        self.frame_interval = frame_interval
+        self.round_trip: float | None = None
+        self.packet_size = 1200.0
+        self._least_round_trip = RecentMinimum(_BASE_MEMORY)
+        self._least_transit = RecentMinimum(_BASE_MEMORY)
+        # A frame's first packet meets only the queue that the frames before it left behind.
+        self._standing_queue = RecentMinimum(1.2 * frame_interval)
+        self._ahead = RecentMinimum(1.2 * frame_interval)
+        self._gaps: deque[_Gap] = deque(maxlen=_MOST_GAPS)
+        self._arrivals: deque[tuple[float, int]] = deque(maxlen=4 * _MOST_GAPS)
+        self._previous: SentPacket | None = None
+        self._last_queue = 0.0
+
+    @property
+    def least_round_trip(self) -> float | None:
+        return self._least_round_trip.value
+
+    @property
+    def standing_queue(self) -> float:
+        return self._standing_queue.value or 0.0
+
+    @property
+    def excess_queue(self) -> float:
+        """The standing queue, less what our own large frames and resends account for."""
+        return max(0.0, self.standing_queue - (self._ahead.value or 0.0))
+
+    def add_round_trip(self, sample: float, now: float) -> None:
+        self._least_round_trip.add(sample, now)
+        smoothed = self.round_trip or sample
+        self.round_trip = smoothed + _SMOOTHING * (sample - smoothed)
+
+    def take(self, news: News, rate: float, now: float) -> None:
+        if news.round_trip is not None:
+            self.add_round_trip(news.round_trip, now)
+        speed = max(rate, self.train_rate(0.3) or 0.0)
+        for packet in news.arrived:
+            self._add_arrival(packet, speed, now)
+        for packet in news.settled:
+            if packet.lost:
+                packet.queue = self._last_queue
+            self._last_queue = packet.queue
+
+    def received_rate(self, seconds: float) -> float:
+        """RFC 5348's X_recv: the bytes of the last `seconds`, lost ones left out."""
+        total = 0
+        for arrived_at, size in reversed(self._arrivals):
+            if arrived_at <= self._arrivals[-1][0] - seconds:
+                break
+            total += size
+        return total / seconds
+
+    def service_rate(self, seconds: float) -> float | None:
+        """The pace of arrivals where nothing was lost: under a queue, our share of the link."""
+        return self._rate_of(seconds, trains_only=False)
+
+    def train_rate(self, seconds: float) -> float | None:
+        """The pace at which trains arrive: the link's speed, or the pacer's if that is lower."""
+        return self._rate_of(seconds, trains_only=True)
+
+    def _rate_of(self, seconds: float, trains_only: bool) -> float | None:
+        size, spent, count = 0, 0.0, 0
+        for gap in reversed(self._gaps):
+            age = self._gaps[-1].ended - gap.ended
+            if age > seconds and (count >= 4 or age > seconds + 1):
+                break
+            if gap.in_train or not trains_only:
+                size, spent, count = size + gap.size, spent + gap.seconds, count + 1
+        return size / max(spent, 1e-3) if count >= 2 else None
+
+    def _add_arrival(self, packet: SentPacket, speed: float, now: float) -> None:
+        assert packet.arrived_at is not None
+        transit = packet.arrived_at - packet.sent_at
+        base = self._least_transit.add(transit, now)
+        # The time that the link takes to carry the packet itself is no queue.
+        packet.queue = max(0.0, transit - base - packet.size / speed)
+        self._standing_queue.add(packet.queue, packet.sent_at)
+        self._ahead.add(packet.ahead, packet.sent_at)
+        self._arrivals.append((packet.arrived_at, packet.size))
+        self.packet_size += (packet.size - self.packet_size) / 32
+        before, self._previous = self._previous, packet
+        if before is not None and before.arrived_at and before.number + 1 == packet.number:
+            seconds = packet.arrived_at - before.arrived_at
+            self._gaps.append(_Gap(packet.arrived_at, seconds, packet.size, packet.in_train))

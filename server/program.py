@@ -1,0 +1,65 @@
+"""`mendcast send`: a source, a sender and its status line."""
+
+import asyncio
+import contextlib
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from ..common.address import Address, resolve
+from ..common.status_line import status_line
+from .live import LiveSender
+from .settings import SenderSettings
+from .sources.base import Source
+
+
+async def send_from(
+    opener: Callable[[], Source], target: Address, settings: SenderSettings
+) -> None:
+    """Runs until cancelled or until the source ends."""
+    peer = await resolve(target)
+    async with status_line(lambda: "waiting for the source"):
+        source = await open_off_loop(opener)
+    with (
+        contextlib.closing(source),
+        contextlib.closing(LiveSender(peer, source.format, settings)) as live,
+    ):
+        async with status_line(_Watch(live, target, settings).describe):
+            await live.stream(source)
+
+
+async def open_off_loop(opener: Callable[[], Source]) -> Source:
+    """A daemon thread, since a pipe may stay silent for ever and Ctrl-C must still work."""
+    opened: Future[Source] = Future()
+
+    def run() -> None:
+        if opened.set_running_or_notify_cancel():
+            try:
+                opened.set_result(opener())
+            except Exception as error:
+                opened.set_exception(error)
+
+    threading.Thread(target=run, name="open source", daemon=True).start()
+    return await asyncio.wrap_future(opened)
+
+
+class _Watch:
+    def __init__(self, live: LiveSender, target: Address, settings: SenderSettings) -> None:
+        self._live = live
+        self._target = target
+        self._one_way = settings.one_way_loss is not None
+        self._last = time.monotonic() - 1, 0
+
+    def describe(self) -> str:
+        counts, now = self._live.sender.statistics, time.monotonic()
+        (before, sent), self._last = self._last, (now, counts.sent_bytes)
+        kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
+        line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
+        if self._one_way:
+            return line
+        if counts.round_trip_seconds is None or counts.loss is None:
+            return f"{line}  waiting for {self._target} to answer"
+        return (
+            f"{line}  loss {counts.loss:.1%}  round trip {1000 * counts.round_trip_seconds:.0f} ms"
+        )

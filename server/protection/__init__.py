@@ -1,0 +1,1 @@
+"""Parity: how much, over which packets, and in packets of what size."""

@@ -1,0 +1,48 @@
+"""When the sender speaks RTCP, and what it says."""
+
+import math
+
+from aiortc.rtp import RtcpSenderInfo
+
+from ..common.rtcp import Compound, ntp_time
+from ..common.status import SenderStatus
+from .outbox import Outbox
+
+_REPORT_BYTES = 110
+_RATE_SHARE = 0.004
+_SHORTEST, _LONGEST = 0.1, 1.0  # seconds between reports
+_TAIL_WAIT = 0.04  # longer than a frame at usual rates, whose first packet shows a lost tail
+
+
+class Reports:
+    def __init__(self, outbox: Outbox) -> None:
+        self._outbox = outbox
+        self.due = -math.inf
+        self._tail_due = math.inf
+        self._count = 0
+
+    @property
+    def next_deadline(self) -> float:
+        return min(self.due, self._tail_due)
+
+    def expect_more(self, now: float) -> None:
+        """A receiver cannot see that the last packet sent is lost, unless a report names it."""
+        self._tail_due = now + _TAIL_WAIT
+
+    def write(
+        self, status: SenderStatus, timestamp: int, rate: float, bye: bool, now: float
+    ) -> bytes:
+        counters = self._outbox.counters
+        info = RtcpSenderInfo(
+            ntp_time(now),
+            timestamp % 2**32,
+            counters.media_packets % 2**32,
+            counters.media_payload_bytes % 2**32,
+        )
+        datagram = bytes(Compound(self._outbox.ssrc, info, status=status, bye=bye))
+        self._outbox.count_report(datagram)
+        # The receiver's deadline rests on these reports, so the first few come sooner.
+        early, self._count = _SHORTEST * (1 + self._count), self._count + 1
+        steady = min(max(_REPORT_BYTES / (_RATE_SHARE * rate), _SHORTEST), _LONGEST)
+        self.due, self._tail_due = now + min(early, steady), math.inf
+        return datagram

@@ -1,0 +1,224 @@
+"""The sender: pictures and feedback in, datagrams out. It does no I/O and reads no clock."""
+
+import math
+from dataclasses import dataclass
+from random import Random
+
+from ..codec.picture import Picture, VideoFormat
+from ..common.errors import MalformedPacket
+from ..common.rtcp import Compound, is_rtcp
+from ..common.rtp import FRAMING_BYTES, Flow
+from ..common.serial import unwrap
+from ..common.status import SenderStatus
+from .budget import Budget
+from .coder import CodedFrame, FrameCoder, FrameOrder, reference_count
+from .congestion.registry import congestion
+from .media_clock import MediaClock
+from .outbox import Outbox
+from .packetiser import Packetiser
+from .peer import Peer
+from .planner import Planner
+from .protection.plan import WINDOW_FRAMES
+from .recovery import Recovery, Restart
+from .reports import Reports
+from .resend import worth_resending
+from .settings import SenderSettings
+from .throttle import OUTAGE, Throttle
+
+IPV4_OVERHEAD, IPV6_OVERHEAD = 28, 48
+_ANSWER_WAIT = 1.0  # before the sweep starts, and between key frames for a stock receiver
+_LEAST_CREDIT = 0.1  # seconds of the rate that resends may borrow
+_LINGER = 1.0  # how long repair goes on after the last frame
+
+
+@dataclass(frozen=True)
+class SenderStatistics:
+    frames: int  # encoded
+    skipped_frames: int  # for want of rate, of an answer, or of CPU time
+    allowed_bits_per_second: float
+    sent_bytes: int  # on the wire, with headers, parity, resends and RTCP
+    media_packets: int
+    parity_packets: int
+    resent_packets: int
+    restarts: int  # frames coded from an older, whole frame or from none, as repair had failed
+    loss: float | None  # share of packets, before repair
+    round_trip_seconds: float | None
+    queue_seconds: float | None
+    bad_datagrams: int
+
+
+class Sender:
+    """A frame takes three calls: `order`, then `coder.encode` on any thread, then `send`."""
+
+    def __init__(
+        self,
+        format: VideoFormat,
+        settings: SenderSettings,
+        seed: int,
+        ip_overhead: int = IPV4_OVERHEAD,
+    ) -> None:
+        random, (rows, columns) = Random(seed), format.grid
+        self.coder = FrameCoder(format, settings, seed)
+        self._settings = settings
+        self._interval = float(1 / format.fps)
+        self._packet_overhead = FRAMING_BYTES + ip_overhead
+        self._clock = MediaClock(format.fps, random.getrandbits(32))
+        self._budget = Budget(self._interval, 2 * self._packet_overhead + rows * columns / 4)
+        self._outbox = Outbox(random, self._budget, ip_overhead)
+        self._control = congestion(settings, format)
+        self._peer = Peer(settings, self._outbox, self._control, self._interval)
+        self._planner = Planner(format, settings, self._peer, ip_overhead)
+        self._packetiser = Packetiser(self._outbox, self._peer, self._planner)
+        probes = settings.congestion == "auto"
+        self._throttle = Throttle(self._control, self._budget, self._peer, self._planner, probes)
+        self._recovery = Recovery(reference_count(format), self._outbox.next_sequence[Flow.MEDIA])
+        self._reports = Reports(self._outbox)
+        self._frames = self._skipped = self._bad_datagrams = 0
+        self._newest_timestamp = 0
+        self._key_at = -math.inf
+        self._ends_at = math.inf
+        self.finished = False
+        self.timestamp = 0  # of the picture last given to `order`
+
+    @property
+    def next_deadline(self) -> float:
+        """When `poll` next has something to do."""
+        if not self._frames or self.finished:
+            return math.inf
+        paced = self._outbox.pacer.next_deadline
+        return min(self._reports.next_deadline, math.inf if paced is None else paced, self._ends_at)
+
+    @property
+    def statistics(self) -> SenderStatistics:
+        counters, heard = self._outbox.counters, self._peer.heard_at is not None
+        return SenderStatistics(
+            frames=self._frames,
+            skipped_frames=self._skipped,
+            allowed_bits_per_second=8 * self._control.rate,
+            sent_bytes=counters.wire_bytes,
+            media_packets=counters.numbered_packets,
+            parity_packets=counters.parity_packets,
+            resent_packets=counters.resent_packets,
+            restarts=self._recovery.restarts,
+            loss=self._peer.channel.loss if heard else None,
+            round_trip_seconds=self._peer.path.round_trip,
+            queue_seconds=self._peer.path.standing_queue if self._peer.status else None,
+            bad_datagrams=self._bad_datagrams,
+        )
+
+    def order(
+        self, picture: Picture, captured_at: float, now: float, dropped: int = 0
+    ) -> FrameOrder | None:
+        """How to code this picture, or None to skip it. `dropped` frames came before it unseen."""
+        timestamp, frame_time = self._clock.stamp(captured_at, dropped)
+        self.timestamp = timestamp
+        if (since := self._outbox.history.unanswered_since()) is not None:
+            self._control.on_silence(since, self._peer.path, now)
+        allowance = self._throttle.allowance(frame_time, now)
+        self._skipped += dropped + (allowance is None)
+        if allowance is None:
+            return None
+        restart = self._recovery.restart() if self._settings.resend else None
+        if restart is not None:
+            self._outbox.drop_backlog()
+        if isinstance(restart, Restart) or not self._frames:
+            allowance *= max(1.0, min(self._planner.slack / self._interval, 3.0))
+        size = self._planner.size(allowance)
+        unanswered = self._peer.status is None and now > self._key_at + _ANSWER_WAIT
+        sweep = self._settings.joinable and unanswered
+        loss = self._lasting_loss() if self._frames else 0.0
+        return FrameOrder(
+            picture, timestamp, frame_time, size.target_bytes, size.slices, restart, loss, sweep
+        )
+
+    def send(self, coded: CodedFrame, now: float) -> None:
+        order, packets = coded.order, self._packetiser.packets_of(coded)
+        fresh = coded.frame.idr or order.restart is not None
+        self._recovery.add_frame(packets[0].sequence, packets[-1].sequence, fresh, coded.frame.idr)
+        if not self._repairs:
+            self._recovery.forget_all_but(WINDOW_FRAMES)
+        self._frames += 1
+        self._newest_timestamp = order.timestamp
+        if coded.frame.idr:
+            self._key_at = now
+        if order.restart is not None:
+            self._reports.due = now
+        wire_bytes = sum(len(packet.payload) + self._packet_overhead for packet in packets)
+        self._planner.note_frame(wire_bytes, now - order.captured_at)
+        self._outbox.pacer.rate = self._throttle.pace(wire_bytes)
+        self._packetiser.send(coded, packets, self._recovery.oldest, not self._budget.unspent, now)
+
+    def receive(self, datagram: bytes, now: float) -> None:
+        try:
+            compound = Compound.parse(datagram) if is_rtcp(datagram) else None
+        except MalformedPacket:
+            compound = None
+        listening = self._frames and self._settings.one_way_loss is None
+        if compound is None or not listening or not self._peer.take(compound, now):
+            self._bad_datagrams += 1
+        elif self._peer.status is not None and self._settings.resend:
+            self._repair(compound, now)
+        elif compound.picture_lost and now > self._key_at + _ANSWER_WAIT:
+            self._recovery.ask_for_key_frame()
+
+    def poll(self, now: float) -> list[bytes]:
+        """The datagrams that are due."""
+        if not self._frames or self.finished:
+            return []
+        self.finished = now >= self._ends_at
+        reports = [self._report(now)] if self.finished or now >= self._reports.next_deadline else []
+        packets = self._outbox.release(self._control.rate, now)
+        unsettled = self._repairs and self._recovery.oldest <= self._outbox.newest_sent
+        if unsettled and (packets or reports) and self._peer.silence(now) < OUTAGE:
+            self._reports.expect_more(now)
+        return reports + packets
+
+    def finish(self, now: float) -> None:
+        """No frame follows. `finished` turns true once the last one has had time to arrive."""
+        waiting = sum(packet.size for packet in self._outbox.pacer) / self._outbox.pacer.rate
+        self._ends_at = now + waiting + (_LINGER if self._repairs else self._interval)
+        self._reports.due = now
+        self.finished = not self._frames
+
+    def leave(self, now: float) -> list[bytes]:
+        """The goodbye of a sender that cannot wait."""
+        self._outbox.drop_backlog()
+        self._ends_at = now
+        return self.poll(now)
+
+    @property
+    def _repairs(self) -> bool:
+        return self._settings.resend and self._peer.status is not None
+
+    def _lasting_loss(self) -> float:
+        """What intra refresh must allow for. Loss that is always repaired leaves nothing."""
+        if self._repairs and self._settings.refresh == "auto":
+            return 0.0
+        return self._planner.plan.unmended
+
+    def _repair(self, compound: Compound, now: float) -> None:
+        assert self._peer.status is not None
+        outbox, peer, planner = self._outbox, self._peer, self._planner
+        asked = {unwrap(sequence, outbox.newest_sent, 16) for sequence in compound.missing}
+        missing = sorted(at for at in asked if self._recovery.oldest <= at <= outbox.newest_sent)
+        self._recovery.take(self._peer.status, len(missing))
+        if self._ends_at < math.inf and self._recovery.oldest >= outbox.next_sequence[Flow.MEDIA]:
+            self._ends_at = now
+        if not missing or (self._recovery.broken and self._ends_at == math.inf):
+            return
+        for sequence in worth_resending(missing, outbox, peer, bool(planner.scheme.sliding), now):
+            if self._budget.debt > self._control.rate * max(planner.slack, _LEAST_CREDIT):
+                break
+            for packet in outbox.kept(sequence, sequence + 1):
+                outbox.resend(packet, now)
+
+    def _report(self, now: float) -> bytes:
+        status = SenderStatus(
+            oldest=self._recovery.oldest,
+            newest=self._outbox.newest_sent,
+            newest_timestamp=self._newest_timestamp,
+            round_trip=self._peer.path.least_round_trip,
+            ended=self._ends_at < math.inf,
+        )
+        timestamp = self._clock.timestamp_at(now)
+        return self._reports.write(status, timestamp, self._control.rate, self.finished, now)

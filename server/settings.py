@@ -1,0 +1,69 @@
+"""What a user may tell the sender."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from ..common.errors import BadSetting
+
+RefreshName = Literal["auto", "adaptive", "simulated", "random", "raster", "off"]
+FecName = Literal["auto", "off", "across", "interleaved", "unequal", "paper"]
+CongestionName = Literal["auto", "tfrc", "paper", "off"]
+FmoName = Literal["off", "dispersed", "interleaved"]
+
+LOWEST_BITRATE = 16_000
+SMALLEST_SLICE = 64
+SMALLEST_MTU, LARGEST_MTU = 256, 9000
+
+
+@dataclass(frozen=True)
+class SenderSettings:
+    max_bitrate: float | None = None  # bit/s on the wire, with IP, UDP and RTP headers
+    mtu: int = 1200  # the largest UDP payload
+    refresh: RefreshName = "auto"
+    refresh_count: int | None = None
+    slices: Literal["row"] | int | None = None  # None lets the protection plan choose
+    fmo: FmoName = "off"
+    keyint: int | None = None
+    qp: int | None = None
+    fec: FecName = "auto"
+    congestion: CongestionName = "auto"
+    resend: bool = True  # answer reports of loss, with the packet or with a clean frame
+    one_way_loss: float | None = None  # the loss to expect on a link with no way back
+    one_way_burst: float = 2.0  # and the mean run of lost packets there
+    joinable: bool = True  # until a receiver answers, keep giving it places to start
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        choices = {"fec": FecName, "congestion": CongestionName, "fmo": FmoName}
+        for name, allowed in choices.items():
+            names = get_args(allowed)
+            _require(getattr(self, name) in names, f"{name} must be one of {', '.join(names)}")
+        _require(
+            self.max_bitrate is None or self.max_bitrate >= LOWEST_BITRATE,
+            f"the highest bit rate must be at least {LOWEST_BITRATE // 1000}k",
+        )
+        _require(
+            SMALLEST_MTU <= self.mtu <= LARGEST_MTU,
+            f"the MTU must be from {SMALLEST_MTU} to {LARGEST_MTU} bytes",
+        )
+        _require(
+            self.slices >= SMALLEST_SLICE
+            if isinstance(self.slices, int)
+            else self.slices in (None, "row"),
+            f"slices must be 'row' or at least {SMALLEST_SLICE} bytes",
+        )
+        _require(self.qp is None or 0 <= self.qp <= 51, "QP must be from 0 to 51")
+        _require(self.keyint is None or self.keyint >= 1, "the key interval must be at least 1")
+        _require((self.refresh_count or 0) >= 0, "the refresh count cannot be negative")
+        _require(0 <= (self.one_way_loss or 0) < 1, "the expected loss must be below 100%")
+        _require(self.one_way_burst >= 1, "a burst is at least one packet")
+        _require(self.threads >= 1, "at least one thread is needed")
+        _require(
+            self.congestion != "off" or self.max_bitrate is not None or self.qp is not None,
+            "with congestion control off, give --max-bitrate or --qp",
+        )
+
+
+def _require(holds: bool, rule: str) -> None:
+    if not holds:
+        raise BadSetting(rule)

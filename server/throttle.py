@@ -1,0 +1,53 @@
+"""How many bytes each frame may take, and how fast they leave."""
+
+import math
+
+from .budget import Budget
+from .congestion.base import Congestion
+from .peer import Peer
+from .planner import Planner
+
+OUTAGE = 0.25  # seconds without an answer, after which frames only probe the link
+_PACE_OVER_LINK = 1.3  # a train must outrun the link to show its speed
+_FASTEST_PACE = 6.0  # times the rate
+_FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
+
+
+class Throttle:
+    def __init__(
+        self, control: Congestion, budget: Budget, peer: Peer, planner: Planner, probes: bool
+    ) -> None:
+        self._control = control
+        self._budget = budget
+        self._peer = peer
+        self._planner = planner
+        self._probes = probes
+        self._interval = peer.path.frame_interval
+        self._allowed_at: float | None = None
+
+    def allowance(self, frame_time: float, now: float) -> float | None:
+        """Bytes on the wire for the frame of this time, or None to skip it."""
+        rate, smallest, slack = self._control.rate, self._budget.smallest_frame, self._planner.slack
+        allowance = self._budget.allowance(rate, frame_time, slack)
+        steady = max(rate * self._interval, smallest)
+        if slack < self._interval and (speed := self._link_speed()) is not None:
+            in_time = max(speed * slack, smallest)
+            steady, allowance = min(steady, in_time), allowance and min(allowance, in_time)
+        self._planner.update(steady, now)
+        if self._allowed_at is None:
+            allowance = allowance or steady
+        elif self._probes and self._peer.silence(now) > OUTAGE > now - self._allowed_at:
+            return None
+        self._allowed_at = self._allowed_at if allowance is None else now
+        return allowance
+
+    def pace(self, media_bytes: int) -> float:
+        rate, plan = self._control.rate, self._planner.plan
+        fastest = _FASTEST_PROTECTED_PACE if plan.parity else _FASTEST_PACE
+        speed = self._link_speed() or (math.inf if self._peer.status is None else rate)
+        pace = min(_PACE_OVER_LINK * max(speed, rate), fastest * rate)
+        in_time = _PACE_OVER_LINK * media_bytes * plan.packets / plan.media / self._planner.slack
+        return max(pace, min(in_time, _FASTEST_PACE * rate))
+
+    def _link_speed(self) -> float | None:
+        return self._peer.path.train_rate(max(0.3, 3 * self._interval))
