@@ -1,0 +1,95 @@
+"""Runs a `Receiver` on a UDP socket, with the decoder on a thread."""
+
+import asyncio
+import math
+import secrets
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from ..common.address import Address, SocketAddress, UdpSocket, open_udp
+from ..common.alarm import Alarm
+from .playout import ShownFrame
+from .receiver import Receiver
+from .settings import ReceiverSettings
+
+
+class LiveReceiver:
+    """`show` is called on the decoder's thread, and must not block."""
+
+    _udp: UdpSocket
+
+    def __init__(self, settings: ReceiverSettings, show: Callable[[ShownFrame], None]) -> None:
+        """Use `start`."""
+        self.receiver = Receiver(settings, secrets.randbits(64))
+        self.peer: SocketAddress | None = None
+        self._show = show
+        self._decoder_thread = ThreadPoolExecutor(1, "decoder")
+        self._alarm = Alarm(self._serve)
+        self._playing: asyncio.Future[None] | None = None
+        self._closed = False
+        self._stopped: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._once = False
+
+    @classmethod
+    async def start(
+        cls, listen: Address, settings: ReceiverSettings, show: Callable[[ShownFrame], None]
+    ) -> "LiveReceiver":
+        live = cls(settings, show)
+        live._udp = await open_udp(listen, True, live._on_datagram)
+        return live
+
+    @property
+    def address(self) -> Address:
+        return self._udp.address
+
+    async def run(self, once: bool = False) -> None:
+        """Until `stop`, a fault in the decoder or, with `once`, the end of a stream."""
+        self._once = once
+        self._serve()
+        await asyncio.shield(self._stopped)
+
+    def stop(self, error: BaseException | None = None) -> None:
+        if self._stopped.done():
+            return
+        if error is None:
+            self._stopped.set_result(None)
+        else:
+            self._stopped.set_exception(error)
+
+    def close(self) -> None:
+        self._closed = True
+        self._alarm.cancel()
+        self._udp.close()
+        self._decoder_thread.shutdown()
+
+    def _on_datagram(self, datagram: bytes, source: SocketAddress) -> None:
+        if self.receiver.receive(datagram, time.monotonic()):
+            self.peer = source
+            self._serve()
+
+    def _serve(self) -> None:
+        if self._closed:
+            return
+        now, receiver = time.monotonic(), self.receiver
+        if self._playing is None and (play := receiver.order(now)):
+            self._playing = asyncio.wrap_future(self._decoder_thread.submit(self._play, play))
+            self._playing.add_done_callback(self._on_played)
+        for report in receiver.poll(now):
+            self._udp.send(report, self.peer)
+        picture_due = math.inf if self._playing else receiver.picture_due
+        self._alarm.set(min(receiver.feedback_due, picture_due))
+        ended = receiver.stream is not None and receiver.stream.left and picture_due == math.inf
+        if self._once and ended and self._playing is None:
+            self.stop()
+
+    def _play(self, play: Callable[[], list[ShownFrame]]) -> None:
+        for frame in play():
+            self._show(frame)
+
+    def _on_played(self, played: asyncio.Future[None]) -> None:
+        self._playing = None
+        if not played.cancelled() and (error := played.exception()) is not None:
+            self.stop(error)
+        else:
+            self._serve()

@@ -1,0 +1,161 @@
+"""One picture for each frame time: early if it is whole, concealed when its time is up.
+
+This is the receiver's work on pixels. It talks to the packet side only through `PlayOrder` and
+`Progress`, so it can have a thread.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codec.decoder import DecodedFrame, Decoder
+from ..codec.picture import Picture, VideoFormat
+from ..common.rtp import CLOCK_RATE, MediaPacket
+from .frames import OpenFrame, OpenFrames
+
+_HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
+_FEWEST_OPEN, _MOST_OPEN = 4, 32  # frames already shown that may be decoded again
+_MOST_WAITING = 2048  # frames whose time has not come
+_EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
+_LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
+
+
+@dataclass(frozen=True)
+class ShownFrame:
+    picture: Picture
+    format: VideoFormat
+    timestamp: int  # in 90 kHz ticks, unwrapped, from the sender's random start
+    concealed: NDArray[np.bool_]  # for each macroblock
+    intra: NDArray[np.bool_]
+    exact: bool  # equal to the sender's reconstruction of this frame
+
+
+@dataclass(frozen=True)
+class PlayOrder:
+    packets: list[MediaPacket]
+    complete: int  # no media packet up to this one is still awaited
+    due: int  # frames stamped up to here are out of time
+    repairable: bool  # whether packets may still come for a frame that has been shown
+
+
+@dataclass(frozen=True)
+class Progress:
+    next_timestamp: int | None = None  # of the next picture that is owed
+    settled: int | None = None  # the last packet of the newest frame decoded for good
+    exact: int | None = None  # and of the newest such frame that was exact
+    history: int = _MOST_OPEN
+    pixels: int = 0
+
+
+class Playout:
+    def __init__(self, decoder: Decoder) -> None:
+        self.progress = Progress()
+        self.open = OpenFrames(decoder)
+        self._last: ShownFrame | None = None
+        self._filled_from: int | None = (
+            None  # the frame behind the last picture, if that was a fill
+        )
+        self._shown: list[ShownFrame] = []
+
+    def play(self, order: PlayOrder) -> list[ShownFrame]:
+        for packet in order.packets:
+            self.open.add(packet)
+        while self.open.first_is_complete(order.complete) or len(self.open.frames) > _MOST_WAITING:
+            self._show_up_to(self._settle(1))
+        while (slot := self._next_timestamp()) is not None and slot <= order.due:
+            self._show_slot(slot)
+        kept = self.progress.history if order.repairable else 0
+        if self._last is not None and (stale := self._count_until(self._last.timestamp) - kept) > 0:
+            self._settle(stale)
+        self.progress = replace(self.progress, next_timestamp=self._next_timestamp())
+        shown, self._shown = self._shown, []
+        return shown
+
+    def _settle(self, count: int) -> OpenFrame:
+        frame = self.open.settle(count)
+        last = max(frame.packets)
+        exact = frame.decoded is not None and frame.decoded.exact
+        self.progress = replace(
+            self.progress, settled=last, exact=last if exact else self.progress.exact
+        )
+        return frame
+
+    def _count_until(self, timestamp: int) -> int:
+        return bisect_right(self.open.frames, timestamp, key=lambda frame: frame.timestamp)
+
+    def _period(self) -> int:
+        return max(1, round(CLOCK_RATE / self._last.format.fps)) if self._last else 0
+
+    def _next_timestamp(self) -> int | None:
+        """That of the next frame here, unless a frame time with no frame comes first."""
+        frames, last = self.open.frames, self._last
+        if last is None:
+            return frames[0].timestamp if frames else None
+        at, period = self._count_until(last.timestamp), self._period()
+        newest = frames[at - 1] if at else self.open.settled
+        filling = last.timestamp - newest.timestamp < _LONGEST_FILL
+        if at < len(frames) and (
+            frames[at].timestamp < last.timestamp + 1.5 * period or not filling
+        ):
+            return frames[at].timestamp
+        return last.timestamp + period if filling else None
+
+    def _show_up_to(self, frame: OpenFrame) -> None:
+        """Shows a frame early, after a repeat for each frame time that had none."""
+        if frame.decoded is None:
+            return
+        if self._last is not None:
+            period, gap = self._period(), frame.timestamp - self._last.timestamp
+            if gap <= 0 or (gap < period / 2 and self._filled_from is not None):
+                return
+            for _ in range(round(gap / period) - 1 if gap < _LONGEST_FILL else 0):
+                self._repeat(self._last.timestamp + period)
+        self._show(frame.decoded, frame.timestamp)
+
+    def _show_slot(self, slot: int) -> None:
+        count = self._count_until(slot)
+        frame = self.open.decode(count)
+        if frame.decoded is None and self._last is None:
+            self._settle(count)  # no parameter sets yet
+        elif frame.decoded is not None and frame.timestamp == slot:
+            self._show(frame.decoded, slot)
+        else:
+            self._fill(frame, slot)
+        if count and frame.last is not None and frame.decoded is not None and frame.decoded.exact:
+            self._settle(count)  # whatever is missing before it no longer matters
+
+    def _fill(self, newest: OpenFrame, slot: int) -> None:
+        """For a frame time with no packets at all."""
+        guess, distance = newest.decoded, round((slot - newest.timestamp) / self._period())
+        if newest.decoder is not None and distance <= _EXTRAPOLATED:
+            decoder = newest.decoder.copy()
+            for _ in range(distance):
+                guess = decoder.decode([])
+        elif newest.timestamp == self._filled_from:
+            guess = None
+        if guess is None:
+            self._repeat(slot)
+        else:
+            self._show(replace(guess, exact=False), slot)
+        self._filled_from = newest.timestamp
+
+    def _repeat(self, timestamp: int) -> None:
+        assert self._last is not None
+        everywhere = np.ones_like(self._last.concealed)
+        self._last = replace(
+            self._last, timestamp=timestamp, concealed=everywhere, intra=~everywhere, exact=False
+        )
+        self._shown.append(self._last)
+
+    def _show(self, frame: DecodedFrame, timestamp: int) -> None:
+        self._filled_from = None
+        self._last = ShownFrame(
+            frame.picture, frame.format, timestamp, frame.concealed, frame.intra, frame.exact
+        )
+        self._shown.append(self._last)
+        pixels = frame.format.width * frame.format.height
+        if pixels != self.progress.pixels:
+            history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), _MOST_OPEN)
+            self.progress = replace(self.progress, history=history, pixels=pixels)

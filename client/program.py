@@ -1,0 +1,76 @@
+"""`mendcast receive`: a receiver, its sinks and its status line."""
+
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+from ..common.address import Address
+from ..common.status_line import notice, status_line
+from .live import LiveReceiver
+from .playout import ShownFrame
+from .settings import ReceiverSettings
+from .sinks.opening import open_sink
+from .writer import SinkWriter
+
+_SILENCE = 1.0
+
+
+async def receive_to(
+    listen: Address,
+    settings: ReceiverSettings,
+    outputs: Sequence[str | None],
+    overwrite: bool,
+    once: bool,
+) -> None:
+    """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
+    writers: list[SinkWriter] = []
+    watch = _Watch(listen)
+
+    def show(frame: ShownFrame) -> None:
+        watch.count(frame)
+        for writer in writers:
+            writer.put(frame.picture, frame.format)
+
+    live = await LiveReceiver.start(listen, settings, show)
+    with ExitStack() as closing:
+        try:
+            for output in outputs:
+                writers.append(SinkWriter(open_sink(output, overwrite), live.stop))
+                closing.callback(writers[-1].close)
+            async with status_line(lambda: watch.describe(live)):
+                await live.run(once)
+        finally:
+            live.close()
+
+
+class _Watch:
+    def __init__(self, listen: Address) -> None:
+        self._listen = listen
+        self._last: ShownFrame | None = None
+        self._frames = self._exact = 0
+        self._warned = False
+
+    def count(self, frame: ShownFrame) -> None:
+        self._last = frame
+        self._frames += 1
+        self._exact += frame.exact
+
+    def describe(self, live: LiveReceiver) -> str:
+        stream, counts = live.receiver.stream, live.receiver.statistics
+        if stream is None or stream.left or time.monotonic() > stream.heard_at + _SILENCE:
+            return f"waiting for a sender on UDP {Address(self._listen.host, live.address.port)}"
+        if self._last is None:
+            return "waiting for the first picture"
+        if stream.deadline.is_too_short and not self._warned:
+            self._warned, deadline = True, stream.deadline
+            notice(
+                f"--latency {1000 * deadline.latency:.0f}ms is less than this path allows (about "
+                f"{1000 * (deadline.latency + deadline.overrun):.0f}ms);"
+                " frames are shown as early as they can be"
+            )
+        format, loss = self._last.format, counts.lost_packets / max(counts.media_packets, 1)
+        return (
+            f"{format.width}x{format.height}  {self._frames} frames, "
+            f"{self._exact / self._frames:.1%} perfect  loss {loss:.1%}  "
+            f"rebuilt {counts.rebuilt_packets}  resent {counts.resent_packets}"
+        )
