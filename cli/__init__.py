@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..common.errors import BadSetting, MendcastError
 
 # Each is a function in the module of the same name; the help lists them in this order.
-COMMANDS = ["netem", "encode", "decode"]
+COMMANDS = ["demo", "send", "receive", "simulate", "netem", "encode", "decode"]
 
 _FAILED, _MISUSED = 1, 2
 

@@ -1,0 +1,70 @@
+"""mendcast demo"""
+
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from .link_flags import LinkFlags
+from .values import BITRATE, Duration, Share
+
+
+@Parameter(name="*", group="Link")
+@dataclass(frozen=True, kw_only=True)
+class DemoLink(LinkFlags):
+    loss: Share = 0.1
+    """Share of packets lost. By default 10%."""
+    delay: Duration = 0.04
+    """Delay each way."""
+
+
+BAD_LINK = DemoLink()
+
+
+def demo(
+    source: str = "scene",
+    /,
+    *,
+    output: str | None = None,
+    overwrite: bool = False,
+    seconds: Duration = 10.0,
+    max_bitrate: Annotated[float, BITRATE, Parameter(show_default=False)] = 1e6,
+    latency: Duration = 0.15,
+    link: DemoLink = BAD_LINK,
+) -> None:
+    """Send one video through a lossy link twice, with the protection off and on.
+
+    Examples:
+
+        mendcast demo
+        mendcast demo clip.mp4 --loss 20% --burst 3 --output comparison.mp4
+
+    Parameters
+    ----------
+    source
+        A file or a URL. By default, a built-in scene.
+    output
+        Write the comparison to this file. By default it is shown in a window or, with no
+        display, written to a new mendcast-demo.mp4.
+    overwrite
+        Replace a file that exists.
+    seconds
+        How long to run.
+    max_bitrate
+        The rate of each side. By default 1000k.
+    latency
+        The whole budget from capture to display.
+    """
+    from ..client.sinks.opening import open_sink
+    from ..common.shell import run
+    from ..lab.demo import demo_ends, demo_output, open_demo_source, run_demo
+    from .display import print_comparison, progress_bar
+
+    settings, output = link.settings(), output or demo_output()
+    with closing(open_demo_source(source)) as video, progress_bar("streaming", seconds) as progress:
+        sides = demo_ends(video.format, max_bitrate, latency)
+        results = run(
+            run_demo(video, open_sink(output, overwrite), sides, settings, seconds, progress)
+        )
+    print_comparison(results or [], settings, output)

@@ -1,0 +1,90 @@
+"""The flags of the sender and of the receiver, for every command that has one."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
+
+from ..common.errors import BadSetting
+from ..common.units import parse_fps, parse_share, parse_size
+from ..server.settings import CongestionName, FecName, FmoName, RefreshName, SenderSettings
+from .values import BITRATE, Duration, parsed_by
+
+if TYPE_CHECKING:
+    from ..client.settings import ReceiverSettings
+
+Size = Annotated[tuple[int, int] | None, parsed_by(parse_size, "WxH")]
+Fps = Annotated[Fraction | None, parsed_by(parse_fps, "N")]
+_METHODS = Parameter(group="Methods")
+
+
+def parse_slices(text: str) -> Literal["row"] | int:
+    if text != "row" and not text.isdecimal():
+        raise BadSetting(f"{text!r} is neither 'row' nor a number of bytes")
+    return "row" if text == "row" else int(text)
+
+
+@Parameter(name="*", group="Sender")
+@dataclass(frozen=True, kw_only=True)
+class SenderFlags:
+    max_bitrate: Annotated[float | None, BITRATE] = None
+    """Cap on all that is sent, such as 1000k. By default the link's own rate is found."""
+    mtu: int = SenderSettings.mtu
+    """Largest UDP payload, in bytes."""
+    one_way: Annotated[float | None, parsed_by(parse_share, "SHARE")] = None
+    """For a link with no way back: the loss to expect, such as 10%."""
+    threads: int = 1
+    """Encoder threads."""
+    refresh: Annotated[RefreshName, _METHODS] = "auto"
+    """How macroblocks are chosen for intra refresh."""
+    refresh_count: Annotated[int | None, _METHODS] = None
+    """Macroblocks to refresh in each frame. By default it follows the loss."""
+    fec: Annotated[FecName, _METHODS] = "auto"
+    """How Reed-Solomon parity is laid out."""
+    congestion: Annotated[CongestionName, _METHODS] = "auto"
+    """How the rate is set; off sends at --max-bitrate or at --qp."""
+    slices: Annotated[object, parsed_by(parse_slices, "row|BYTES"), _METHODS] = None
+    """A slice for each row, or slices of at most so many bytes."""
+    fmo: Annotated[FmoName, _METHODS] = "off"
+    """Flexible macroblock order, which FFmpeg cannot play."""
+    keyint: Annotated[int | None, _METHODS] = None
+    """Frames from one key frame to the next. By default only the first is one."""
+    qp: Annotated[int | None, _METHODS] = None
+    """A fixed quantiser, from 0 to 51, in place of rate control."""
+
+    def settings(self) -> SenderSettings:
+        return SenderSettings(
+            max_bitrate=self.max_bitrate,
+            mtu=self.mtu,
+            refresh=self.refresh,
+            refresh_count=self.refresh_count,
+            slices=None if self.slices is None else parse_slices(str(self.slices)),
+            fmo=self.fmo,
+            keyint=self.keyint,
+            qp=self.qp,
+            fec=self.fec,
+            congestion=self.congestion,
+            one_way_loss=self.one_way,
+            threads=self.threads,
+        )
+
+
+@Parameter(name="*", group="Receiver")
+@dataclass(frozen=True, kw_only=True)
+class ReceiverFlags:
+    latency: Duration = 0.15
+    """The whole budget from capture to display."""
+    conceal: Annotated[str, _METHODS, Parameter(metavar="METHOD")] = "astec"
+    """astec, tr, sma, bma, tmbma, bi, di, casec, rca or by-frame-type."""
+    refine: Annotated[Literal["map", "off"], _METHODS] = "off"
+    """MAP refinement of concealed blocks."""
+
+    def settings(self) -> "ReceiverSettings":
+        from ..client.settings import ReceiverSettings
+
+        return ReceiverSettings(self.latency, self.conceal, self.refine)
+
+
+DEFAULT_SENDER = SenderFlags()
+DEFAULT_RECEIVER = ReceiverFlags()

@@ -1,0 +1,45 @@
+"""mendcast receive"""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
+
+
+def receive(
+    listen: str,
+    /,
+    *,
+    output: Annotated[
+        list[str] | None, Parameter(allow_leading_hyphen=True, metavar="FILE|-")
+    ] = None,
+    overwrite: bool = False,
+    once: bool = False,
+    receiver: ReceiverFlags = DEFAULT_RECEIVER,
+) -> None:
+    """Receive a stream, mend it, and show or record it.
+
+    Examples:
+
+        mendcast receive :5004
+        mendcast receive :5004 --latency 300ms --output call.mp4
+        mendcast receive :5004 --output - | ffplay -fflags nobuffer -
+
+    Parameters
+    ----------
+    listen
+        Where to listen, as :PORT or ADDRESS:PORT.
+    output
+        An MP4, MKV or Y4M file, or - for Y4M on standard output. By default, a window.
+    overwrite
+        Replace a file that exists.
+    once
+        Exit when the sender ends its stream, rather than wait for the next.
+    """
+    from ..client.program import receive_to
+    from ..common.address import parse_address
+    from ..common.shell import run
+
+    address = parse_address(listen, listen=True)
+    run(receive_to(address, receiver.settings(), output or [None], overwrite, once))

@@ -1,0 +1,41 @@
+"""mendcast send"""
+
+from functools import partial
+
+from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
+
+
+def send(
+    source: str,
+    target: str,
+    /,
+    *,
+    size: Size = None,
+    fps: Fps = None,
+    sender: SenderFlags = DEFAULT_SENDER,
+) -> None:
+    """Stream video to a receiver.
+
+    Examples:
+
+        mendcast send clip.mp4 192.168.1.20:5004 --max-bitrate 1000k
+        ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
+
+    Parameters
+    ----------
+    source
+        A file, a URL, - for Y4M on standard input, or scene for the built-in one.
+    target
+        The receiver, as HOST:PORT.
+    size
+        Scale the pictures, such as 640x360.
+    fps
+        Drop or repeat pictures to get this frame rate.
+    """
+    from ..common.address import parse_address
+    from ..common.shell import run
+    from ..server.program import send_from
+    from ..server.sources.opening import open_source
+
+    address = parse_address(target, listen=False)
+    run(send_from(partial(open_source, source, size, fps), address, sender.settings()))

@@ -1,0 +1,61 @@
+"""mendcast simulate"""
+
+from typing import Annotated
+
+from cyclopts import Parameter, validators
+
+from ..common.units import parse_duration
+from .end_flags import DEFAULT_RECEIVER, DEFAULT_SENDER, Fps, ReceiverFlags, SenderFlags, Size
+from .link_flags import CLEAN_LINK, LinkFlags
+from .values import parsed_by
+
+
+def simulate(
+    clip: str,
+    /,
+    *,
+    runs: Annotated[int, Parameter(validator=validators.Number(gte=1))] = 1,
+    json: bool = False,
+    no_feedback: bool = False,
+    seconds: Annotated[float | None, parsed_by(parse_duration, "TIME")] = None,
+    size: Size = None,
+    fps: Fps = None,
+    sender: SenderFlags = DEFAULT_SENDER,
+    receiver: ReceiverFlags = DEFAULT_RECEIVER,
+    link: LinkFlags = CLEAN_LINK,
+) -> None:
+    """Run sender, link and receiver on a virtual clock, and measure the picture.
+
+    The same seed gives the same result. Examples:
+
+        mendcast simulate scene --loss 10% --delay 40ms --max-bitrate 1M --runs 8
+        mendcast simulate clip.mp4 --no-feedback --loss 10% --slices row --fec off --qp 28 --json
+
+    Parameters
+    ----------
+    clip
+        A video file, or scene for the built-in one.
+    runs
+        How many runs, each with the next seed.
+    json
+        Print one JSON object in place of a table.
+    no_feedback
+        The papers' setting: the sender is told the mean loss and nothing else, nothing is
+        resent, and the first frame arrives whole.
+    seconds
+        Use only the start of the clip, such as 10s.
+    size
+        Scale the pictures, such as 640x360.
+    fps
+        Drop or repeat pictures to get this frame rate.
+    """
+    from ..lab import simulate as lab
+    from ..lab.call import Ends
+    from ..lab.clips import load_clip
+    from .display import print_summary, progress_bar
+
+    ends = Ends(sender.settings(), receiver.settings())
+    scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback)
+    with progress_bar("simulating", runs) as show_progress:
+        summary = lab.simulate(load_clip(clip, size, fps, seconds), scenario, runs, show_progress)
+    print_summary(summary, json)

@@ -1,0 +1,119 @@
+"""Seeded runs of a clip through sender, link and receiver, and their summary."""
+
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from ..common.rtcp import is_rtcp
+from ..netem.model import Lane, LinkSettings
+from .call import Call, Carrier, Ends
+from .clips import Clip
+from .clock import VirtualClock
+from .metrics import confidence_interval
+from .parallel import map_on_all_cores
+from .score import Score
+
+
+@dataclass(frozen=True)
+class Scenario:
+    link: LinkSettings = field(default_factory=LinkSettings)
+    ends: Ends = field(default_factory=Ends)
+    feedback: bool = True  # False is the papers' setting; see `start_call`
+    skip_seconds: float = 0.0  # left out of the score
+
+
+@dataclass(frozen=True)
+class Run:
+    score: Score
+    bitrate: float  # bit/s put on the link, with all headers
+    loss: float  # share of datagrams that the link dropped
+    residual_loss: float  # share of media packets that never reached the decoder
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Means over runs; `Score` and `Run` define the fields."""
+
+    runs: int
+    frames: int
+    psnr: float
+    psnr_interval: tuple[float, float] | None  # 95 % confidence, from the spread between runs
+    psnr_on_time: float
+    psnr_p5: float
+    frozen: float
+    exact: float
+    delay_seconds: float | None
+    bitrate: float
+    loss: float
+    residual_loss: float
+
+
+def start_call(clock: VirtualClock, clip: Clip, scenario: Scenario, lane: Lane, seed: int) -> Call:
+    """With no feedback the sender knows only the mean loss, and the first frame arrives whole."""
+    link, ends = scenario.link, scenario.ends
+    if scenario.feedback:
+        backward = Lane(link, f"{seed} back").carry
+        return Call(clock, clip.pictures, clip.format, ends, lane.carry, backward, seed)
+    told = replace(ends.sender, one_way_loss=min(link.loss, 0.99), one_way_burst=1, joinable=False)
+    forward = _sparing_first_frame(lane)
+    return Call(clock, clip.pictures, clip.format, replace(ends, sender=told), forward, None, seed)
+
+
+def run_once(clip: Clip, scenario: Scenario, seed: int) -> Run:
+    clock, lane = VirtualClock(), Lane(scenario.link, seed)
+    call = start_call(clock, clip, scenario, lane, seed)
+    clock.run(until=call.is_over)
+    sent, link = call.sender.statistics, lane.counters
+    return Run(
+        score=call.scorer.result(scenario.skip_seconds),
+        bitrate=8 * sent.sent_bytes / call.seconds,
+        loss=(link.lost + link.overflowed) / max(link.offered, 1),
+        residual_loss=1 - call.receiver.statistics.delivered_packets / sent.media_packets,
+    )
+
+
+def simulate(
+    clip: Clip, scenario: Scenario, runs: int = 1, on_run: Callable[[int], None] = lambda _: None
+) -> Summary:
+    """Runs take the seeds from the link's own upwards, and use every core."""
+    results: list[Run] = []
+    seeds = range(scenario.link.seed, scenario.link.seed + runs)
+    for run in map_on_all_cores(partial(run_once, clip, scenario), seeds):
+        results.append(run)
+        on_run(len(results))
+    return summarise(results)
+
+
+def summarise(runs: Sequence[Run]) -> Summary:
+    def mean(value: Callable[[Run], float]) -> float:
+        return statistics.fmean(map(value, runs))
+
+    delays = [run.score.delay_seconds for run in runs if run.score.delay_seconds is not None]
+    return Summary(
+        runs=len(runs),
+        frames=runs[0].score.frames,
+        psnr=mean(lambda run: run.score.psnr),
+        psnr_interval=confidence_interval([run.score.psnr for run in runs]),
+        psnr_on_time=mean(lambda run: run.score.psnr_on_time),
+        psnr_p5=mean(lambda run: run.score.psnr_p5),
+        frozen=mean(lambda run: run.score.frozen),
+        exact=mean(lambda run: run.score.exact),
+        delay_seconds=statistics.fmean(delays) if delays else None,
+        bitrate=mean(lambda run: run.bitrate),
+        loss=mean(lambda run: run.loss),
+        residual_loss=mean(lambda run: run.residual_loss),
+    )
+
+
+def _sparing_first_frame(lane: Lane) -> Carrier:
+    first_timestamp: list[bytes] = []
+
+    def carry(datagram: bytes, now: float) -> list[tuple[float, bytes]]:
+        if not first_timestamp and not is_rtcp(datagram):
+            first_timestamp.append(datagram[4:8])
+        if first_timestamp in ([], [datagram[4:8]]):
+            return [(now + lane.settings.delay, datagram)]
+        return lane.carry(datagram, now)
+
+    return carry

@@ -1,0 +1,68 @@
+"""Sender, relay and receiver over real UDP sockets."""
+
+import asyncio
+import socket
+import time
+from random import Random
+
+import numpy as np
+import pytest
+
+from mendcast.client.settings import ReceiverSettings
+from mendcast.lab.call import Ends
+from mendcast.lab.loopback import loopback_call
+from mendcast.netem.model import LinkSettings
+from mendcast.server.settings import SenderSettings
+from support.calls import looping_clip
+
+FRAMES = 75
+# A long budget and a fixed rate, so that a busy machine changes nothing that is asserted.
+ENDS = Ends(SenderSettings(max_bitrate=400e3, congestion="off"), ReceiverSettings(latency=1.0))
+
+
+async def stream(link, each_frame=lambda call: None):
+    clip, shown = looping_clip(FRAMES), []
+    async with loopback_call(clip.format, ENDS, link, shown.append) as call:
+        start = time.monotonic()
+        for index, picture in enumerate(clip.pictures):
+            await asyncio.sleep(start + index / 30 - time.monotonic())
+            await call.sender.send(picture, start + index / 30)
+            each_frame(call)
+        await call.sender.finish()
+        async with asyncio.timeout(10):
+            while len(call.scorer.frames) < FRAMES:
+                await asyncio.sleep(0.02)
+    sources = clip.pictures[-len(shown) :]
+    errors = [a.y.astype(float) - b.picture.y for a, b in zip(sources, shown, strict=True)]
+    return call, shown, [10 * np.log10(255**2 / np.mean(error**2)) for error in errors]
+
+
+@pytest.mark.parametrize(
+    ("link", "least_psnr", "least_exact"),
+    [
+        (LinkSettings(delay=0.01), 39, 0.95),
+        (LinkSettings(loss=0.05, burst_packets=3, delay=0.01, seed=3), 38, 0.85),
+        (LinkSettings(loss=0.2, delay=0.01), 36, 0.8),
+    ],
+    ids=["clean", "5% in bursts", "20%"],
+)
+async def test_the_pictures_survive_the_link(link, least_psnr, least_exact):
+    call, shown, psnr = await stream(link)
+    assert len(shown) >= FRAMES - 5
+    assert np.mean(psnr) > least_psnr
+    assert np.mean([frame.exact for frame in shown]) >= least_exact
+    assert (call.relay.forward.counters.lost > 0) == (link.loss > 0)
+
+
+async def test_stray_datagrams_are_counted_and_dropped():
+    random = Random(1)
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as stranger:
+
+        def throw_junk(call):
+            for junk in (b"", b"\x80", b"\x80\xc8" + random.randbytes(30), random.randbytes(200)):
+                stranger.sendto(junk, ("127.0.0.1", call.receiver.address.port))
+
+        call, shown, psnr = await stream(LinkSettings(), throw_junk)
+    assert call.receiver.receiver.statistics.bad_datagrams == 4 * FRAMES
+    assert len(shown) == FRAMES
+    assert np.mean(psnr) > 39
