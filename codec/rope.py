@@ -1,7 +1,6 @@
 """ROPE: the luma error that a decoder behind a lossy link can be expected to have."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,21 +14,12 @@ Grid = NDArray[np.float32]
 Motion = NDArray[np.int16]
 # A copy from the previous frame: its vectors, and each macroblock's chance of being shown so.
 Guess = tuple[Motion, Grid]
-# From a frame, the previous frame's vectors and the loss rate.
-ConcealmentModel = Callable[[EncodedFrame, Motion, float], list[Guess]]
 
 # The share of a drift's energy that goes with each fractional direction of a vector.
-BLUR = 0.02
+_BLUR = 0.03
 # Without loss, a drift this small beside the quantisation error is no longer followed.
 _NEGLIGIBLE = 0.01
 _GREY = 128
-
-
-def vector_above(frame: EncodedFrame, _earlier: Motion, loss: float) -> list[Guess]:
-    """The decoder's `above` method: the vectors above the hole, or none if they are lost too."""
-    from_above = _has_other_slice_above(frame) * np.float32(loss * (1 - loss))
-    still = np.zeros_like(frame.motion)
-    return [(_vectors_above(frame.motion), from_above), (still, np.float32(loss) - from_above)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +34,8 @@ class Estimate:
 class Rope:
     """Follows one stream. It does no work while there is neither loss nor drift."""
 
-    def __init__(
-        self, format: VideoFormat, concealment: ConcealmentModel = vector_above, blur: float = BLUR
-    ) -> None:
+    def __init__(self, format: VideoFormat) -> None:
         self._format = format
-        self._concealment = concealment
-        self._blur = blur
         self._tracker: _core.DriftTracker | None = None
         self._estimate: Estimate | None = None
         self._earlier: EncodedFrame | None = None
@@ -84,11 +70,10 @@ class Rope:
     def _advance(self, source: Picture, frame: EncodedFrame, loss: float) -> None:
         if not loss and not self._estimate:
             return
-        self._tracker = self._tracker or _core.DriftTracker(*self._format.grid, self._blur)
+        self._tracker = self._tracker or _core.DriftTracker(*self._format.grid, _BLUR)
         earlier = self._earlier
         previous = earlier.coded.y if earlier else np.full_like(frame.coded.y, _GREY)
-        earlier_motion = earlier.motion if earlier else frame.motion
-        guesses = self._concealment(frame, earlier_motion, loss) if loss else []
+        guesses = _guesses(frame, loss) if loss else []
         self._estimate = estimate = Estimate(
             *self._tracker.advance(
                 _in_rows(source.y), frame.coded.y, previous, frame.motion, frame.intra, guesses
@@ -103,16 +88,13 @@ class Rope:
             self._tracker.clear()
 
 
-def _has_other_slice_above(frame: EncodedFrame) -> NDArray[np.bool_]:
-    other = np.zeros_like(frame.intra)
-    other[1:] = frame.slice_index[1:] != frame.slice_index[:-1]
-    return other
-
-
-def _vectors_above(motion: Motion) -> Motion:
-    above = np.zeros_like(motion)
-    above[2::2] = above[3::2] = motion[1:-1:2]
-    return above
+def _guesses(frame: EncodedFrame, loss: float) -> list[Guess]:
+    """The decoder's `above` method: the vectors above the hole, or none if they are lost too."""
+    above, still = np.zeros_like(frame.motion), np.zeros_like(frame.motion)
+    above[2::2] = above[3::2] = frame.motion[1:-1:2]
+    chance = np.zeros(frame.intra.shape, np.float32)
+    chance[1:][frame.slice_index[1:] != frame.slice_index[:-1]] = loss * (1 - loss)
+    return [(above, chance), (still, np.float32(loss) - chance)]
 
 
 def _in_rows(plane: Plane) -> Plane:

@@ -1,6 +1,5 @@
 """Wang, Zhang and Tu (2003): the macroblocks that loss is expected to have hurt most."""
 
-from ...codec.rope import Rope
 from .base import RefreshChoice, RefreshSetup
 from .estimating import Estimating
 from .quota import Quota, refresh_worst
@@ -8,7 +7,7 @@ from .quota import Quota, refresh_worst
 
 class AdaptiveRefresh(Estimating):
     def __init__(self, setup: RefreshSetup) -> None:
-        super().__init__(Rope(setup.format))
+        super().__init__(setup)
         self._quota = Quota(setup)
 
     def choose(self, loss: float) -> RefreshChoice:

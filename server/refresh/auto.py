@@ -1,20 +1,15 @@
 """Leaves how many and which to the encoder's own weighing of distortion against rate."""
 
-import numpy as np
-
-from ...codec.rope import Rope
 from .base import RefreshChoice, RefreshSetup
 from .estimating import Estimating
 from .quota import refresh_worst
-
-WEIGHT = 1.0
 
 
 class AutoRefresh(Estimating):
     """Predicting from a macroblock costs the drift that it is expected to hold."""
 
     def __init__(self, setup: RefreshSetup) -> None:
-        super().__init__(Rope(setup.format))
+        super().__init__(setup)
         self._count = setup.count
 
     def choose(self, loss: float) -> RefreshChoice:
@@ -23,4 +18,4 @@ class AutoRefresh(Estimating):
             return RefreshChoice()
         if self._count is not None:
             return refresh_worst(estimate.drift, self._count)
-        return RefreshChoice(inter_penalty=estimate.drift * np.float32(WEIGHT))
+        return RefreshChoice(inter_penalty=estimate.drift)

@@ -3,11 +3,12 @@
 from ...codec.encoder import EncodedFrame
 from ...codec.picture import Picture
 from ...codec.rope import Rope
+from .base import RefreshSetup
 
 
 class Estimating:
-    def __init__(self, rope: Rope) -> None:
-        self.rope = rope  # its `psnr` is the prediction for the last frame
+    def __init__(self, setup: RefreshSetup) -> None:
+        self.rope = Rope(setup.format)  # its `psnr` is the prediction for the last frame
 
     def observe(self, source: Picture, frame: EncodedFrame, loss: float) -> None:
         self.rope.observe(source, frame, loss)

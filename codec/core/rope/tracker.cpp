@@ -40,6 +40,15 @@ void displace_cells(float* target, const Field<float>& field, int x, int y, Moti
   }
 }
 
+// A macroblock touches more lines than the hardware can follow, so each fetches a piece of the next
+// band of sixteen lines, in memory order. GCC would drop a call that only prefetches.
+template <typename T>
+[[gnu::always_inline]] inline void prefetch(const T* band, ptrdiff_t stride, float share) {
+  constexpr int kLine = 64 / sizeof(T);
+  const T* start = band + static_cast<ptrdiff_t>(static_cast<float>(16 * stride) * share);
+  for (int offset = 0; offset <= 256; offset += kLine) __builtin_prefetch(start + offset, 0, 2);
+}
+
 // The source's macroblock. What was cropped away is taken from `coded`, and so has no error.
 Samples visible_source(uint8_t (&scratch)[256], const Luma& source, Samples coded, int x, int y) {
   const int width = std::min(16, source.width - x), height = std::min(16, source.height - y);
@@ -72,6 +81,15 @@ Estimate Tracker::advance(const CodedFrame& frame, std::span<const Guess> guesse
   Estimate estimate{zeros, zeros, zeros};
   for (int row = 0; row < rows_; ++row) {
     for (int column = 0; column < columns_; ++column) {
+      if (row + 2 < rows_) {
+        const float share = static_cast<float>(column) / static_cast<float>(columns_);
+        for (const Luma* luma : {&frame.source, &frame.coded, &frame.previous}) {
+          prefetch(samples_at(*luma, 0, 16 * (row + 1)).data, luma->samples.stride, share);
+        }
+        for (const State* state : {&last_, &next_}) {
+          prefetch(state->means.nearest(0, 16 * (row + 1)), state->means.stride(), share);
+        }
+      }
       Moments moments;
       expect(moments, frame, guesses, column, row);
       record(estimate, moments, frame, column, row);
