@@ -34,7 +34,10 @@ void Reference::use(const Frame& frame) {
 
 void Reference::fill_from(int tile) {
   const int column = tile % tile_columns_, row = tile / tile_columns_;
-  for (int i = 0; i < 4; ++i) fill(std::min(column + i % 2, tile_columns_ - 1), row + i / 2);
+  const int last_row = static_cast<int>(ready_.size()) / tile_columns_ - 1;
+  for (int i = 0; i < 4; ++i) {
+    fill(std::min(column + i % 2, tile_columns_ - 1), std::min(row + i / 2, last_row));
+  }
   ready_[tile] |= kSurroundingsReady;
 }
 
