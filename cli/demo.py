@@ -7,7 +7,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from .link_flags import LinkFlags
-from .values import BITRATE, Duration, Share
+from .values import BITRATE, FILE_OR_DASH, Duration, Share
 
 
 @Parameter(name="*", group="Link")
@@ -23,10 +23,10 @@ BAD_LINK = DemoLink()
 
 
 def demo(
-    source: str = "scene",
+    source: Annotated[str, FILE_OR_DASH] = "scene",
     /,
     *,
-    output: str | None = None,
+    output: Annotated[str | None, FILE_OR_DASH] = None,
     overwrite: bool = False,
     seconds: Duration = 10.0,
     max_bitrate: Annotated[float, BITRATE, Parameter(show_default=False)] = 1e6,

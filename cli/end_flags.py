@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
-from ..common.errors import BadSetting
 from ..common.units import parse_fps, parse_share, parse_size
 from ..server.settings import CongestionName, FecName, FmoName, RefreshName, SenderSettings
-from .values import BITRATE, Duration, parsed_by
+from .values import BITRATE, Duration, parse_slices, parsed_by
 
 if TYPE_CHECKING:
     from ..client.settings import ReceiverSettings
@@ -17,12 +16,6 @@ if TYPE_CHECKING:
 Size = Annotated[tuple[int, int] | None, parsed_by(parse_size, "WxH")]
 Fps = Annotated[Fraction | None, parsed_by(parse_fps, "N")]
 _METHODS = Parameter(group="Methods")
-
-
-def parse_slices(text: str) -> Literal["row"] | int:
-    if text != "row" and not text.isdecimal():
-        raise BadSetting(f"{text!r} is neither 'row' nor a number of bytes")
-    return "row" if text == "row" else int(text)
 
 
 @Parameter(name="*", group="Sender")

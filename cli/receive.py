@@ -16,6 +16,7 @@ def receive(
     ] = None,
     overwrite: bool = False,
     once: bool = False,
+    stats: str | None = None,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
 ) -> None:
     """Receive a stream, mend it, and show or record it.
@@ -36,10 +37,12 @@ def receive(
         Replace a file that exists.
     once
         Exit when the sender ends its stream, rather than wait for the next.
+    stats
+        Append statistics to this file, as a JSON line each second.
     """
     from ..client.program import receive_to
     from ..common.address import parse_address
     from ..common.shell import run
 
     address = parse_address(listen, listen=True)
-    run(receive_to(address, receiver.settings(), output or [None], overwrite, once))
+    run(receive_to(address, receiver.settings(), output or [None], overwrite, once, stats))

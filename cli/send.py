@@ -1,17 +1,20 @@
 """mendcast send"""
 
 from functools import partial
+from typing import Annotated
 
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
+from .values import FILE_OR_DASH
 
 
 def send(
-    source: str,
+    source: Annotated[str, FILE_OR_DASH],
     target: str,
     /,
     *,
     size: Size = None,
     fps: Fps = None,
+    stats: str | None = None,
     sender: SenderFlags = DEFAULT_SENDER,
 ) -> None:
     """Stream video to a receiver.
@@ -31,6 +34,8 @@ def send(
         Scale the pictures, such as 640x360.
     fps
         Drop or repeat pictures to get this frame rate.
+    stats
+        Append statistics to this file, as a JSON line each second.
     """
     from ..common.address import parse_address
     from ..common.shell import run
@@ -38,4 +43,4 @@ def send(
     from ..server.sources.opening import open_source
 
     address = parse_address(target, listen=False)
-    run(send_from(partial(open_source, source, size, fps), address, sender.settings()))
+    run(send_from(partial(open_source, source, size, fps), address, sender.settings(), stats))

@@ -7,11 +7,11 @@ from cyclopts import Parameter, validators
 from ..common.units import parse_duration
 from .end_flags import DEFAULT_RECEIVER, DEFAULT_SENDER, Fps, ReceiverFlags, SenderFlags, Size
 from .link_flags import CLEAN_LINK, LinkFlags
-from .values import parsed_by
+from .values import FILE_OR_DASH, parsed_by
 
 
 def simulate(
-    clip: str,
+    clip: Annotated[str, FILE_OR_DASH],
     /,
     *,
     runs: Annotated[int, Parameter(validator=validators.Number(gte=1))] = 1,

@@ -17,6 +17,7 @@ _MOST_REPORTED = {Flow.MEDIA: 200, Flow.PARITY: 100, Flow.RESEND: 50}
 class Feedback:
     def __init__(self, media_ssrc: int) -> None:
         self.arrivals = {flow: Arrivals(flow.ssrc(media_ssrc)) for flow in Flow}
+        self.received_bytes = 0
         self._sent_at = -math.inf
         self._urgent = False
         self._bytes_since = 0
@@ -24,6 +25,7 @@ class Feedback:
         self._sender_report: tuple[int, float] | None = None
 
     def note_datagram(self, size: int, urgent: bool) -> None:
+        self.received_bytes += size
         self._bytes_since += size
         self._urgent |= urgent
 

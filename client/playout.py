@@ -53,6 +53,7 @@ class Playout:
     def __init__(self, decoder: Decoder) -> None:
         self.progress = Progress()
         self.open = OpenFrames(decoder)
+        self.frames = self.exact_frames = 0
         self._last: ShownFrame | None = None
         self._filled_from: int | None = (
             None  # the frame behind the last picture, if that was a fill
@@ -71,6 +72,8 @@ class Playout:
             self._settle(stale)
         self.progress = replace(self.progress, next_timestamp=self._next_timestamp())
         shown, self._shown = self._shown, []
+        self.frames += len(shown)
+        self.exact_frames += sum(frame.exact for frame in shown)
         return shown
 
     def _settle(self, count: int) -> OpenFrame:

@@ -3,8 +3,10 @@
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import asdict
 
 from ..common.address import Address
+from ..common.stats_file import Figures, stats_file
 from ..common.status_line import notice, status_line
 from .live import LiveReceiver
 from .playout import ShownFrame
@@ -21,6 +23,7 @@ async def receive_to(
     outputs: Sequence[str | None],
     overwrite: bool,
     once: bool,
+    stats: str | None,
 ) -> None:
     """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
     writers: list[SinkWriter] = []
@@ -31,13 +34,17 @@ async def receive_to(
         for writer in writers:
             writer.put(frame.picture, frame.format)
 
+    def figures() -> Figures:
+        dropped = sum(writer.dropped for writer in writers)
+        return asdict(live.receiver.statistics) | {"frames_dropped_by_sinks": dropped}
+
     live = await LiveReceiver.start(listen, settings, show)
     with ExitStack() as closing:
         try:
             for output in outputs:
                 writers.append(SinkWriter(open_sink(output, overwrite), live.stop))
                 closing.callback(writers[-1].close)
-            async with status_line(lambda: watch.describe(live)):
+            async with status_line(lambda: watch.describe(live)), stats_file(stats, figures):
                 await live.run(once)
         finally:
             live.close()
@@ -47,13 +54,10 @@ class _Watch:
     def __init__(self, listen: Address) -> None:
         self._listen = listen
         self._last: ShownFrame | None = None
-        self._frames = self._exact = 0
         self._warned = False
 
     def count(self, frame: ShownFrame) -> None:
         self._last = frame
-        self._frames += 1
-        self._exact += frame.exact
 
     def describe(self, live: LiveReceiver) -> str:
         stream, counts = live.receiver.stream, live.receiver.statistics
@@ -70,7 +74,7 @@ class _Watch:
             )
         format, loss = self._last.format, counts.lost_packets / max(counts.media_packets, 1)
         return (
-            f"{format.width}x{format.height}  {self._frames} frames, "
-            f"{self._exact / self._frames:.1%} perfect  loss {loss:.1%}  "
+            f"{format.width}x{format.height}  {counts.frames} frames, "
+            f"{counts.exact_frames / max(counts.frames, 1):.1%} perfect  loss {loss:.1%}  "
             f"rebuilt {counts.rebuilt_packets}  resent {counts.resent_packets}"
         )

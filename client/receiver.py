@@ -25,15 +25,18 @@ _LARGEST_JUMP = 3000  # in a stock sender's sequence numbers (RFC 3550, appendix
 class ReceiverStatistics:
     """Counts are of the current stream, but for `bad_datagrams`."""
 
-    media_packets: int  # that the sender has sent, as far as is known
-    lost_packets: int  # of those, before repair
-    rebuilt_packets: int  # from parity
-    resent_packets: int  # that filled a gap
-    delivered_packets: int  # to the decoder, by whichever way
-    damaged_packets: int  # with bit errors
-    frames_decoded_again: int  # after a late repair
-    round_trip_seconds: float | None
-    bad_datagrams: int  # stray, short or beyond reading
+    frames: int = 0  # shown
+    exact_frames: int = 0  # of those, equal to the sender's reconstruction
+    frames_decoded_again: int = 0  # after a late repair
+    received_bytes: int = 0  # of UDP payload
+    media_packets: int = 0  # that the sender has sent, as far as is known
+    lost_packets: int = 0  # of those, before repair
+    rebuilt_packets: int = 0  # from parity
+    resent_packets: int = 0  # that filled a gap
+    delivered_packets: int = 0  # to the decoder, by whichever way
+    damaged_packets: int = 0  # with bit errors
+    round_trip_seconds: float | None = None
+    bad_datagrams: int = 0  # stray, short or beyond reading
 
 
 class Receiver:
@@ -57,9 +60,12 @@ class Receiver:
     @property
     def statistics(self) -> ReceiverStatistics:
         if (stream := self.stream) is None:
-            return ReceiverStatistics(0, 0, 0, 0, 0, 0, 0, None, self._bad_datagrams)
+            return ReceiverStatistics(bad_datagrams=self._bad_datagrams)
         media = stream.feedback.arrivals[Flow.MEDIA]
         return ReceiverStatistics(
+            frames=stream.playout.frames,
+            exact_frames=stream.playout.exact_frames,
+            received_bytes=stream.feedback.received_bytes,
             media_packets=media.expected,
             lost_packets=media.lost,
             rebuilt_packets=stream.assembly.rebuilt,

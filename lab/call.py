@@ -47,7 +47,7 @@ class Call:
         self.receiver = Receiver(ends.receiver, seed)
         self.scorer = Scorer(format, ends.receiver.latency)
         self.on_coded: Callable[[CodedFrame], None] = lambda _: None
-        self.on_shown: Callable[[ShownFrame, Picture | None], None] = lambda *_: None
+        self.on_shown: Callable[[ShownFrame, Picture | None], None] = lambda _frame, _source: None
         self.captured = 0
         self._clock = clock
         self._pictures = iter(pictures)

@@ -23,9 +23,7 @@ class LiveSender:
         self._coder_thread = ThreadPoolExecutor(1, "encoder")
         self._alarm = Alarm(self._serve)
         self._finished = asyncio.Event()
-        self.on_picture: Callable[[int, float, Picture], None] = lambda *_: (
-            None
-        )  # with its timestamp
+        self.on_picture: Callable[[int, float, Picture], None] = lambda _stamp, _at, _picture: None
 
     @classmethod
     async def start(

@@ -9,6 +9,7 @@ from .history import News, SentPacket
 _BASE_MEMORY = 20.0  # seconds; clock drift over this time stays within a few milliseconds
 _SMOOTHING = 0.1  # RFC 5348's 1 - q
 _MOST_GAPS = 2048
+_OPEN_GAPS = 1.15
 
 
 class _Gap(NamedTuple):
@@ -40,6 +41,11 @@ class PathMeter:
     @property
     def least_round_trip(self) -> float | None:
         return self._least_round_trip.value
+
+    @property
+    def newest_sent_at(self) -> float:
+        """When the last packet known to have arrived was sent."""
+        return self._previous.sent_at if self._previous else 0.0
 
     @property
     def standing_queue(self) -> float:
@@ -82,6 +88,11 @@ class PathMeter:
     def train_rate(self, seconds: float) -> float | None:
         """The pace at which trains arrive: the link's speed, or the pacer's if that is lower."""
         return self._rate_of(seconds, trains_only=True)
+
+    def gaps_are_open(self, seconds: float) -> bool:
+        """False in a queue of our own, where packets leave back to back, in a train or not."""
+        trains, share = self.train_rate(seconds), self.service_rate(seconds)
+        return trains is not None and share is not None and trains > _OPEN_GAPS * share
 
     def _rate_of(self, seconds: float, trains_only: bool) -> float | None:
         size, spent, count = 0, 0.0, 0

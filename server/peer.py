@@ -40,7 +40,7 @@ class Peer:
         since = self._outbox.history.unanswered_since()
         if since is None or self.status is None:
             return 0.0
-        return now - since - (self.path.least_round_trip or 0.0)
+        return now - since - (self.path.round_trip or 0.0)
 
     def take(self, compound: Compound, now: float) -> bool:
         """Whether the packet is about this stream, and not about an earlier run's."""

@@ -60,7 +60,8 @@ class Planner:
         self._coded_bytes = coded + (wire_bytes - coded) / 8
         self.coding_delay += (coding_delay - self.coding_delay) / 8
 
-    def update(self, steady_bytes: float, now: float) -> None:
+    def update(self, steady_bytes: float, searching: bool, now: float) -> None:
+        """A sender that is `searching` for more rate needs two packets a frame to make a train."""
         if self._settings.qp is not None:
             steady_bytes = (self._coded_bytes or 4000) * self.plan.packets / self.plan.media
         change = max(steady_bytes / self._frame_bytes, self._frame_bytes / steady_bytes)
@@ -76,6 +77,7 @@ class Planner:
             round_trip=self._peer.path.least_round_trip if resends else None,
             overhead=self._overhead,
             largest_packet=self.largest_slice + self._overhead,
+            fewest_packets=2 if searching else 1,
             media_packets=self._rows if slices == "row" else None,
             packet_bytes=slices + self._overhead if isinstance(slices, int) else None,
         )
@@ -87,7 +89,9 @@ class Planner:
         if slices is None:
             even = self._frame_bytes / plan.packets - self._overhead
             roomy = even * (1 + _LAST_SLICE_ROOM / plan.media)
-            slices = self.largest_slice if not self._peer.channel.loss else int(roomy)
+            slices = (
+                int(roomy) if self._peer.channel.loss or plan.packets == 2 else self.largest_slice
+            )
             slices = min(max(slices, SMALLEST_SLICE), self.largest_slice)
         if self._settings.qp is not None:
             return FrameSize(None, slices)

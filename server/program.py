@@ -6,8 +6,10 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import asdict
 
 from ..common.address import Address, resolve
+from ..common.stats_file import stats_file
 from ..common.status_line import status_line
 from .live import LiveSender
 from .settings import SenderSettings
@@ -15,7 +17,7 @@ from .sources.base import Source
 
 
 async def send_from(
-    opener: Callable[[], Source], target: Address, settings: SenderSettings
+    opener: Callable[[], Source], target: Address, settings: SenderSettings, stats: str | None
 ) -> None:
     """Runs until cancelled or until the source ends."""
     peer = await resolve(target)
@@ -25,7 +27,10 @@ async def send_from(
         contextlib.closing(source),
         contextlib.closing(LiveSender(peer, source.format, settings)) as live,
     ):
-        async with status_line(_Watch(live, target, settings).describe):
+        async with (
+            status_line(_Watch(live, target, settings).describe),
+            stats_file(stats, lambda: asdict(live.sender.statistics)),
+        ):
             await live.stream(source)
 
 

@@ -9,6 +9,7 @@ from .planner import Planner
 
 OUTAGE = 0.25  # seconds without an answer, after which frames only probe the link
 _PACE_OVER_LINK = 1.3  # a train must outrun the link to show its speed
+_NEAR_TOP = 0.9
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
 
@@ -33,7 +34,7 @@ class Throttle:
         if slack < self._interval and (speed := self._link_speed()) is not None:
             in_time = max(speed * slack, smallest)
             steady, allowance = min(steady, in_time), allowance and min(allowance, in_time)
-        self._planner.update(steady, now)
+        self._planner.update(steady, self._probes and rate < _NEAR_TOP * self._control.highest, now)
         if self._allowed_at is None:
             allowance = allowance or steady
         elif self._probes and self._peer.silence(now) > OUTAGE > now - self._allowed_at:

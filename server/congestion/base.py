@@ -15,6 +15,8 @@ class RateLimits:
 
 
 class Congestion(Protocol):
+    highest: float
+
     @property
     def rate(self) -> float: ...
 
@@ -27,7 +29,7 @@ class Congestion(Protocol):
 
 class FixedRate:
     def __init__(self, limits: RateLimits) -> None:
-        self.rate = limits.highest
+        self.rate = self.highest = limits.highest
 
     def on_feedback(self, settled: list[SentPacket], path: PathMeter, now: float) -> None:
         pass

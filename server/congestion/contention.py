@@ -1,6 +1,5 @@
 """Whether others compete for the link, and the share that TFRC then allows."""
 
-import math
 from collections import deque
 
 from ..history import SentPacket
@@ -15,7 +14,7 @@ _LOSS_MEMORY = 8.0  # seconds
 _RECURRING = 1.0  # loss events this far apart are more than one drop in the link's rate
 _FOREIGN_SECONDS = 0.6
 _FORGIVENESS = 0.25
-_GAPS_FILLED = 1.2  # trains outrun our share by this much where others' packets fill the gaps
+_CUBIC_GAIN = 1.5  # today's TCP takes more than the equation's Reno
 
 
 class Contention:
@@ -50,10 +49,7 @@ class Contention:
             self._events.clear()
 
     def take_queue(self, queued: bool, path: PathMeter, elapsed: float) -> None:
-        """In a queue of our own, packets leave back to back, and trains gain nothing."""
-        span = max(0.25, 4 * path.frame_interval)
-        trains, share = path.train_rate(span), path.service_rate(span)
-        foreign = queued and trains is not None and trains > _GAPS_FILLED * (share or math.inf)
+        foreign = queued and path.gaps_are_open(max(0.25, 4 * path.frame_interval))
         needed = _FOREIGN_SECONDS + (path.least_round_trip or 0.0)
         seconds = self._foreign_seconds + elapsed * (1 if foreign else -_FORGIVENESS)
         self._foreign_seconds = min(max(seconds, 0.0), 1.5 * needed)
@@ -63,5 +59,5 @@ class Contention:
     def fair_rate(self, path: PathMeter, now: float) -> float:
         recurring = bool(self._events) and self._events[-1] - self._events[0] > _RECURRING
         loss_events = self._losses.event_rate if recurring or self.queue_is_foreign else 0.0
-        equation = tcp_rate(_SEGMENT, path.round_trip or 0.1, loss_events)
+        equation = _CUBIC_GAIN * tcp_rate(_SEGMENT, path.round_trip or 0.1, loss_events)
         return min(equation, self._by_rate.limit(now))

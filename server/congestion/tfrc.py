@@ -15,6 +15,7 @@ _LONGEST_BACKOFF = 64.0  # t_mbi
 class Tfrc:
     def __init__(self, limits: RateLimits) -> None:
         self.limits = limits
+        self.highest = limits.highest
         self.losses = LossHistory()
         self._allowed = float(limits.packet_size)
         self._last_doubled: float | None = None
@@ -91,4 +92,4 @@ class Tfrc:
         return min(4 * size, max(2 * size, 4380)) / round_trip
 
     def _set(self, rate: float, path: PathMeter) -> None:
-        self._allowed = min(max(rate, path.packet_size / _LONGEST_BACKOFF), self.limits.highest)
+        self._allowed = min(max(rate, path.packet_size / _LONGEST_BACKOFF), self.highest)

@@ -21,17 +21,21 @@ ENDS = Ends(SenderSettings(max_bitrate=400e3, congestion="off"), ReceiverSetting
 
 
 async def stream(link, each_frame=lambda call: None):
-    clip, shown = looping_clip(FRAMES), []
-    async with loopback_call(clip.format, ENDS, link, shown.append) as call:
+    clip, shown, last_frame = looping_clip(FRAMES), [], asyncio.Event()
+
+    def on_shown(frame):
+        shown.append(frame)
+        if len(call.scorer.frames) == FRAMES:
+            last_frame.set()
+
+    async with loopback_call(clip.format, ENDS, link, on_shown) as call:
         start = time.monotonic()
         for index, picture in enumerate(clip.pictures):
             await asyncio.sleep(start + index / 30 - time.monotonic())
             await call.sender.send(picture, start + index / 30)
             each_frame(call)
         await call.sender.finish()
-        async with asyncio.timeout(10):
-            while len(call.scorer.frames) < FRAMES:
-                await asyncio.sleep(0.02)
+        await asyncio.wait_for(last_frame.wait(), 10)
     sources = clip.pictures[-len(shown) :]
     errors = [a.y.astype(float) - b.picture.y for a, b in zip(sources, shown, strict=True)]
     return call, shown, [10 * np.log10(255**2 / np.mean(error**2)) for error in errors]
