@@ -237,9 +237,12 @@ class DriftTracker:
                 ],
             ]
         ],
-    ) -> tuple[NDArray[numpy.float32], NDArray[numpy.float32], NDArray[numpy.float32]]:
-        """
-        Each macroblock's quantisation error, expected drift and expected error.
-        """
+    ) -> tuple[
+        NDArray[numpy.float32],
+        NDArray[numpy.float32],
+        NDArray[numpy.float32],
+        NDArray[numpy.float32],
+    ]:
+        """The fields of rope.Estimate, in order."""
 
     def clear(self) -> None: ...

@@ -28,6 +28,7 @@ class Estimate:
 
     quantisation: Grid  # the source against the encoder's picture
     drift: Grid  # the encoder's picture against the decoder's, expected
+    inherited: Grid  # the drift if the macroblock arrives
     total: Grid  # the source against the decoder's picture, expected
 
 
@@ -38,6 +39,7 @@ class Rope:
         self._format = format
         self._tracker: _core.DriftTracker | None = None
         self._estimate: Estimate | None = None
+        self._variance = 0.0  # of the whole frame's squared error, over loss patterns
         self._earlier: EncodedFrame | None = None
         self._last: tuple[Picture, EncodedFrame, float] | None = None
 
@@ -54,6 +56,15 @@ class Rope:
         errors = self._estimate.total if self._estimate else self._last[1].squared_error
         mean = float(errors.sum()) / (self._format.width * self._format.height)
         return 10 * math.log10(255**2 / mean) if mean else math.inf
+
+    @property
+    def mean_psnr(self) -> float | None:
+        """The PSNR averaged over loss patterns; rare bad ones weigh less in it than in `psnr`."""
+        psnr = self.psnr
+        if psnr is None or not self._estimate or not math.isfinite(psnr):
+            return psnr
+        # As if the frame's error were log-normal.
+        return psnr + 5 * math.log10(1 + self._variance / float(self._estimate.total.sum()) ** 2)
 
     def observe(self, source: Picture, frame: EncodedFrame, loss: float) -> None:
         """Call for every frame, in order; each of its slices is lost with the chance `loss`."""
@@ -74,16 +85,28 @@ class Rope:
         earlier = self._earlier
         previous = earlier.coded.y if earlier else np.full_like(frame.coded.y, _GREY)
         guesses = _guesses(frame, loss) if loss else []
-        self._estimate = estimate = Estimate(
+        estimate = Estimate(
             *self._tracker.advance(
                 _in_rows(source.y), frame.coded.y, previous, frame.motion, frame.intra, guesses
             )
         )
+        self._variance = self._next_variance(estimate, frame, loss)
+        self._estimate = estimate
         if not loss and estimate.drift.sum() <= _NEGLIGIBLE * estimate.quantisation.sum():
             self._forget()
 
+    def _next_variance(self, estimate: Estimate, frame: EncodedFrame, loss: float) -> float:
+        """The old spread shrinks with the old drift, and each slice adds an independent gamble."""
+        before = float(self._estimate.drift.sum()) if self._estimate else 0.0
+        kept = min(1.0, float(estimate.inherited.sum()) / before) if before else 0.0
+        risks = np.bincount(
+            frame.slice_index.ravel(), (estimate.drift - estimate.inherited).ravel()
+        )
+        fresh = float(np.square(risks).sum()) * (1 - loss) / loss if loss else 0.0
+        return kept**2 * self._variance + fresh
+
     def _forget(self) -> None:
-        self._estimate = None
+        self._estimate, self._variance = None, 0.0
         if self._tracker:
             self._tracker.clear()
 

@@ -111,6 +111,9 @@ def test_the_prediction_against_real_decodes(slices):
             decoded = decoder.decode(list(compress(frame.slices, arrived)))
         errors.append(np.mean((decoded.picture.y - source.y.astype(float)) ** 2))
     assert rope.psnr == pytest.approx(10 * np.log10(255**2 / np.mean(errors)), abs=0.5)
+    assert rope.mean_psnr == pytest.approx(
+        np.mean(10 * np.log10(255**2 / np.array(errors))), abs=0.5
+    )
 
 
 def test_nothing_is_tracked_without_loss(monkeypatch):

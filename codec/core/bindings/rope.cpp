@@ -47,7 +47,7 @@ const MotionVector* motion_of(const Tracker& tracker, const MotionArray& array) 
   return reinterpret_cast<const MotionVector*>(covering(tracker, array, 2).data());
 }
 
-std::tuple<Array<float>, Array<float>, Array<float>> advance(
+std::tuple<Array<float>, Array<float>, Array<float>, Array<float>> advance(
     Tracker& tracker, const LumaArray& source, const LumaArray& coded, const LumaArray& previous,
     const MotionArray& motion, const GridArray<bool>& intra,
     const std::vector<std::pair<MotionArray, GridArray<float>>>& concealments) {
@@ -67,7 +67,8 @@ std::tuple<Array<float>, Array<float>, Array<float>> advance(
   const auto grid = [&](std::vector<float>& values) {
     return take_array(std::move(values), {intra.shape(0), intra.shape(1)});
   };
-  return {grid(estimate.quantisation), grid(estimate.drift), grid(estimate.total)};
+  return {grid(estimate.quantisation), grid(estimate.drift), grid(estimate.inherited),
+          grid(estimate.total)};
 }
 
 void construct(Tracker* place, int rows, int columns, float blur, bool scalar) {
@@ -84,7 +85,7 @@ void bind_rope(nb::module_& module) {
   nb::class_<Tracker>(module, "DriftTracker")
       .def("__init__", &construct, "rows"_a, "columns"_a, "blur"_a, "scalar"_a = false)
       .def("advance", &advance, "source"_a, "coded"_a, "previous"_a, "motion"_a, "intra"_a,
-           "guesses"_a, "Each macroblock's quantisation error, expected drift and expected error.")
+           "guesses"_a, "The fields of rope.Estimate, in order.")
       .def("clear", &Tracker::clear);
 }
 

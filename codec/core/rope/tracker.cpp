@@ -21,6 +21,12 @@ Floats load_floats(const float* p) {
   return loaded;
 }
 
+float total(const float (&cells)[16]) {
+  const Floats sums = load_floats(cells) + load_floats(cells + 4) + load_floats(cells + 8) +
+                      load_floats(cells + 12);
+  return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
 // A square of Size cells from (x, y), moved by `mv`, into rows of four.
 template <int Size>
 void displace_cells(float* target, const Field<float>& field, int x, int y, MotionVector mv,
@@ -78,7 +84,7 @@ void Tracker::clear() {
 
 Estimate Tracker::advance(const CodedFrame& frame, std::span<const Guess> guesses) {
   const std::vector<float> zeros(static_cast<size_t>(rows_) * columns_);
-  Estimate estimate{zeros, zeros, zeros};
+  Estimate estimate{zeros, zeros, zeros, zeros};
   for (int row = 0; row < rows_; ++row) {
     for (int column = 0; column < columns_; ++column) {
       if (row + 2 < rows_) {
@@ -91,8 +97,8 @@ Estimate Tracker::advance(const CodedFrame& frame, std::span<const Guess> guesse
         }
       }
       Moments moments;
-      expect(moments, frame, guesses, column, row);
-      record(estimate, moments, frame, column, row);
+      const float inherited = expect(moments, frame, guesses, column, row);
+      record(estimate, moments, inherited, frame, column, row);
     }
   }
   next_.means.extend_border();
@@ -128,8 +134,9 @@ void Tracker::carry(Moments& moments, int column, int row, const Vectors& vector
 }
 
 // The moments if the macroblock arrives, moved towards those of each guess by its chance.
-void Tracker::expect(Moments& moments, const CodedFrame& frame, std::span<const Guess> guesses,
-                     int column, int row) const {
+// Returns the sum of the former's mean squares.
+float Tracker::expect(Moments& moments, const CodedFrame& frame, std::span<const Guess> guesses,
+                      int column, int row) const {
   const int address = row * columns_ + column, x = 16 * column, y = 16 * row;
   const bool intra = frame.intra[address];
   const Vectors own = vectors_at(frame.motion, column, row);
@@ -157,28 +164,27 @@ void Tracker::expect(Moments& moments, const CodedFrame& frame, std::span<const 
       moments.squares[cell] += chance * (lost - arrived.squares[cell]);
     }
   }
+  return total(arrived.squares);
 }
 
-void Tracker::record(Estimate& estimate, const Moments& moments, const CodedFrame& frame,
-                     int column, int row) {
+void Tracker::record(Estimate& estimate, const Moments& moments, float inherited,
+                     const CodedFrame& frame, int column, int row) {
   const int address = row * columns_ + column, x = 16 * column, y = 16 * row;
-  Floats columns{};
   for (int line = 0; line < 4; ++line) {
     Floats squares = load_floats(moments.squares + 4 * line);
     squares = squares > kNegligible ? squares : Floats{};
     std::memcpy(next_.squares.at(4 * column, 4 * row + line), &squares, sizeof squares);
-    columns += squares;
   }
   uint8_t scratch[256];
   const Samples coded = samples_at(frame.coded, x, y);
   const ErrorSums sums = kernels_.finish(next_.means.at(x, y), next_.means.stride(), moments.means,
                                          visible_source(scratch, frame.source, coded, x, y), coded);
   const int visible = std::min(16, frame.source.width - x) * std::min(16, frame.source.height - y);
-  const float drift =
-      (columns[0] + columns[1] + columns[2] + columns[3]) * static_cast<float>(visible) / 16;
+  const float drift = total(moments.squares) * static_cast<float>(visible) / 16;
   const auto squared = static_cast<float>(sums.squared);
   estimate.quantisation[address] = squared;
   estimate.drift[address] = drift;
+  estimate.inherited[address] = inherited * static_cast<float>(visible) / 16;
   estimate.total[address] =
       std::max(0.0f, squared - 2 * kMeanUnit * static_cast<float>(sums.times_mean) + drift);
 }

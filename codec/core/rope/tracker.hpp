@@ -34,6 +34,7 @@ struct CodedFrame {
 struct Estimate {
   std::vector<float> quantisation;  // source against the encoder's reconstruction
   std::vector<float> drift;         // the encoder's against the decoder's, expected
+  std::vector<float> inherited;     // the drift if the macroblock arrives
   std::vector<float> total;         // source against the decoder's, expected
 };
 
@@ -64,10 +65,10 @@ class Tracker {
 
   Vectors vectors_at(const MotionVector* motion, int column, int row) const;
   void carry(Moments& moments, int column, int row, const Vectors& vectors) const;
-  void expect(Moments& moments, const CodedFrame& frame, std::span<const Guess> guesses, int column,
-              int row) const;
-  void record(Estimate& estimate, const Moments& moments, const CodedFrame& frame, int column,
-              int row);
+  float expect(Moments& moments, const CodedFrame& frame, std::span<const Guess> guesses,
+               int column, int row) const;
+  void record(Estimate& estimate, const Moments& moments, float inherited, const CodedFrame& frame,
+              int column, int row);
 
   int rows_, columns_;
   float blur_;
