@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ..common.address import Address, SocketAddress, UdpSocket, open_udp
 from ..common.alarm import Alarm
-from .playout import ShownFrame
 from .receiver import Receiver
 from .settings import ReceiverSettings
+from .shown import ShownFrame
 
 
 class LiveReceiver:

@@ -5,31 +5,21 @@ This is the receiver's work on pixels. It talks to the packet side only through 
 """
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..codec.decoder import DecodedFrame, Decoder
-from ..codec.picture import Picture, VideoFormat
 from ..common.rtp import CLOCK_RATE, MediaPacket
 from .frames import OpenFrame, OpenFrames
+from .shown import ShownFrame
 
 _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
 _FEWEST_OPEN, _MOST_OPEN = 4, 32  # frames already shown that may be decoded again
 _MOST_WAITING = 2048  # frames whose time has not come
 _EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
 _LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
-
-
-@dataclass(frozen=True)
-class ShownFrame:
-    picture: Picture
-    format: VideoFormat
-    timestamp: int  # in 90 kHz ticks, unwrapped, from the sender's random start
-    concealed: NDArray[np.bool_]  # for each macroblock
-    intra: NDArray[np.bool_]
-    exact: bool  # equal to the sender's reconstruction of this frame
 
 
 @dataclass(frozen=True)
@@ -115,7 +105,7 @@ class Playout:
                 return
             for _ in range(round(gap / period) - 1 if gap < _LONGEST_FILL else 0):
                 self._repeat(self._last.timestamp + period)
-        self._show(frame.decoded, frame.timestamp)
+        self._show(frame.decoded, frame.timestamp, frame.packets.values())
 
     def _show_slot(self, slot: int) -> None:
         count = self._count_until(slot)
@@ -123,7 +113,7 @@ class Playout:
         if frame.decoded is None and self._last is None:
             self._settle(count)  # no parameter sets yet
         elif frame.decoded is not None and frame.timestamp == slot:
-            self._show(frame.decoded, slot)
+            self._show(frame.decoded, slot, frame.packets.values())
         else:
             self._fill(frame, slot)
         if count and frame.last is not None and frame.decoded is not None and frame.decoded.exact:
@@ -148,14 +138,27 @@ class Playout:
         assert self._last is not None
         everywhere = np.ones_like(self._last.concealed)
         self._last = replace(
-            self._last, timestamp=timestamp, concealed=everywhere, intra=~everywhere, exact=False
+            self._last,
+            timestamp=timestamp,
+            concealed=everywhere,
+            intra=~everywhere,
+            exact=False,
+            packets=(),
         )
         self._shown.append(self._last)
 
-    def _show(self, frame: DecodedFrame, timestamp: int) -> None:
+    def _show(
+        self, frame: DecodedFrame, timestamp: int, packets: Iterable[MediaPacket] = ()
+    ) -> None:
         self._filled_from = None
         self._last = ShownFrame(
-            frame.picture, frame.format, timestamp, frame.concealed, frame.intra, frame.exact
+            frame.picture,
+            frame.format,
+            timestamp,
+            frame.concealed,
+            frame.intra,
+            frame.exact,
+            tuple(packets),
         )
         self._shown.append(self._last)
         pixels = frame.format.width * frame.format.height

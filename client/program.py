@@ -9,8 +9,8 @@ from ..common.address import Address
 from ..common.stats_file import Figures, stats_file
 from ..common.status_line import notice, status_line
 from .live import LiveReceiver
-from .playout import ShownFrame
 from .settings import ReceiverSettings
+from .shown import ShownFrame
 from .sinks.opening import open_sink
 from .writer import SinkWriter
 

@@ -13,8 +13,8 @@ from ..common.h264_payload import is_h264
 from ..common.rtcp import Compound, is_rtcp
 from ..common.rtp import MEDIA_PAYLOAD_TYPE, Flow, Integrity, read_rtp
 from ..common.status import SenderStatus
-from .playout import ShownFrame
 from .settings import ReceiverSettings
+from .shown import ShownFrame
 from .stream import Stream
 
 _HANDOVER_SILENCE = 0.7  # seconds before another sender may take a stream's place

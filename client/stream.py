@@ -130,6 +130,5 @@ class Stream:
             sequence, payload = int.from_bytes(payload[:2]), payload[2:]
         if not payload:
             raise MalformedPacket("resent packet is empty")
-        return MediaPacket(
-            self.assembly.unwrapped(sequence), timestamp, bool(packet.marker), payload
-        )
+        sequence, resent = self.assembly.unwrapped(sequence), flow is Flow.RESEND
+        return MediaPacket(sequence, timestamp, bool(packet.marker), payload, resent)

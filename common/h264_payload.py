@@ -6,6 +6,7 @@ from .rtp import MediaPacket
 
 _TYPE = 0x1F
 _IMPORTANCE = 0x60
+_SLICES = 1, 5
 _STAP_A, _FU_A = 24, 28
 _FIRST, _LAST = 0x80, 0x40
 
@@ -68,3 +69,13 @@ def _aggregated(payload: bytes) -> Iterator[bytes]:
             return
         yield payload[start:end]
         start = end + 2
+
+
+def first_macroblock(payload: bytes) -> int | None:
+    """Where the slice that starts in this payload begins, if one does."""
+    kind, body = payload[0] & _TYPE, payload[1:6]
+    if kind == _FU_A and len(payload) > 2 and payload[1] & _FIRST:
+        kind, body = payload[1] & _TYPE, payload[2:7]
+    bits = int.from_bytes(body.ljust(5, b"\0"))
+    length = 2 * (40 - bits.bit_length()) + 1  # of the Exp-Golomb code that opens the header
+    return (bits >> (40 - length)) - 1 if kind in _SLICES and length <= 40 else None

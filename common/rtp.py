@@ -2,7 +2,7 @@
 
 import struct
 from binascii import crc_hqx
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
 from aiortc.rtp import RtpPacket
@@ -42,6 +42,7 @@ class MediaPacket:
     timestamp: int
     marker: bool
     payload: bytes
+    repaired: bool = field(default=False, compare=False)  # rebuilt from parity, or resent
 
 
 def write_rtp(

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
-from ..client.playout import ShownFrame
 from ..client.receiver import Receiver
 from ..client.settings import ReceiverSettings
+from ..client.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
 from ..server.coder import CodedFrame
 from ..server.sender import Sender

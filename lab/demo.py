@@ -9,8 +9,8 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from itertools import count
 
-from ..client.playout import ShownFrame
 from ..client.settings import ReceiverSettings
+from ..client.shown import ShownFrame
 from ..client.sinks.base import Sink
 from ..client.sinks.display import display_available
 from ..client.writer import SinkWriter

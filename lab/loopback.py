@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..client.live import LiveReceiver
-from ..client.playout import ShownFrame
+from ..client.shown import ShownFrame
 from ..codec.picture import VideoFormat
 from ..common.address import Address
 from ..netem.model import LinkSettings

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..client.playout import ShownFrame
+from ..client.shown import ShownFrame
 from ..codec.picture import Picture, Plane, VideoFormat
 from ..common.rtp import CLOCK_RATE
 from .metrics import psnr

@@ -22,4 +22,6 @@ def from_symbol(symbol: bytes, sequence: int, near_timestamp: int) -> MediaPacke
     if not payload or len(payload) < length:
         raise MalformedPacket("parity does not match the packets that it covers")
     flags, timestamp = _HEAD.unpack_from(symbol)
-    return MediaPacket(sequence, unwrap(timestamp, near_timestamp, 32), flags >= _MARKER, payload)
+    return MediaPacket(
+        sequence, unwrap(timestamp, near_timestamp, 32), flags >= _MARKER, payload, True
+    )

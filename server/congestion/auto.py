@@ -98,7 +98,8 @@ class AutoRate:
         speed = path.train_rate(max(0.15, 3 * path.frame_interval)) or self._rate
         room = min(max(0.0, _LINK_SHARE * speed - self._rate), self._rate)
         boldness = min(1.0, (now - self._drained_at) / _CAUTION_SECONDS)
-        return self._rate + elapsed * (boldness * room / _CLIMB_SECONDS + _CREEP * self._rate)
+        creep = _CREEP * self._rate if self._rate <= speed else 0.0
+        return self._rate + elapsed * (boldness * room / _CLIMB_SECONDS + creep)
 
     def _set(self, rate: float) -> None:
         self._rate = min(max(rate, LOWEST_BITRATE / 8), self.highest)

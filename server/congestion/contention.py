@@ -17,6 +17,11 @@ _FORGIVENESS = 0.25
 _CUBIC_GAIN = 1.5  # today's TCP takes more than the equation's Reno
 
 
+def _reaction_time(path: PathMeter) -> float:
+    """The round trip; but a frame leaves as one burst, so its losses are one event."""
+    return max(path.round_trip or 0.0, path.frame_interval)
+
+
 class Contention:
     def __init__(self) -> None:
         self.queue_is_foreign = False
@@ -30,7 +35,7 @@ class Contention:
         self, settled: list[SentPacket], path: PathMeter, rate: float, now: float
     ) -> None:
         """Only loss that comes with a full queue enters the equation."""
-        round_trip = path.round_trip or 0.1
+        round_trip = _reaction_time(path)
 
         def first_interval() -> float:
             return 1 / loss_events_for(
@@ -59,5 +64,5 @@ class Contention:
     def fair_rate(self, path: PathMeter, now: float) -> float:
         recurring = bool(self._events) and self._events[-1] - self._events[0] > _RECURRING
         loss_events = self._losses.event_rate if recurring or self.queue_is_foreign else 0.0
-        equation = _CUBIC_GAIN * tcp_rate(_SEGMENT, path.round_trip or 0.1, loss_events)
+        equation = _CUBIC_GAIN * tcp_rate(_SEGMENT, _reaction_time(path), loss_events)
         return min(equation, self._by_rate.limit(now))

@@ -10,6 +10,7 @@ _MEMORY_PACKETS = 400
 _FEWEST_RUNS = 6
 _TRIAL_SHARE = 0.92  # of the rate that got through
 _TRIAL_RUNS = 6  # a trial lasts until this many runs of loss would be expected
+_LONGEST_TRIAL = 1.0  # seconds
 _SETTLING = 0.05  # seconds before frames follow a new rate
 _DOUBLING_SECONDS = 12.0  # the limit rises slowly at first, in case the policer has gone
 
@@ -29,7 +30,7 @@ class RateLoss:
     def __init__(self) -> None:
         self._trial: _Trial | None = None
         self._policed: tuple[float, float] | None = None  # the rate, and since when
-        self._packets = self._lost = self._runs = 0.0
+        self._packets = self._bytes = self._lost = self._runs = 0.0
         self._in_run = False
         self._cleared_loss = 0.0
 
@@ -46,6 +47,7 @@ class RateLoss:
         starts_run, self._in_run = lost and not self._in_run, lost
         keep = 1 - 1 / _MEMORY_PACKETS
         self._packets = keep * self._packets + 1
+        self._bytes = keep * self._bytes + packet.size
         self._lost = keep * self._lost + lost
         self._runs = keep * self._runs + starts_run
         if self._trial is None:
@@ -57,6 +59,8 @@ class RateLoss:
         loss = self._lost / self._packets
         if self._runs >= _FEWEST_RUNS and loss > 1.6 * self._cleared_loss + _SUSPICIOUS_LOSS:
             packets = _TRIAL_RUNS * self._packets / self._runs
+            if packets * self._bytes / self._packets > _LONGEST_TRIAL * rate:
+                return  # a policer drops more often than this, a packet or two at a time
             lower = _TRIAL_SHARE * (1 - loss) * rate
             self._trial = _Trial(lower, now + _SETTLING, loss, packets, packets * loss / 2)
 
@@ -67,4 +71,4 @@ class RateLoss:
             self._trial, self._policed, self._cleared_loss = None, None, trial.loss_before
         elif trial.packets_left <= 0:
             self._trial, self._policed = None, (trial.rate, now)
-            self._lost = self._runs = self._packets = 0.0
+            self._packets = self._bytes = self._lost = self._runs = 0.0

@@ -16,7 +16,7 @@ from .channel import Channel
 Floats = NDArray[np.float64]
 
 DB_PER_DOUBLING = 3.0
-DAMAGED_FRAME_DB = 7.0
+DAMAGED_FRAME_DB = 8.0
 SLICE_COST = 24  # bytes: a slice header, and the prediction lost at its edge
 SMALLEST_PACKET = 160
 DAMAGE_LASTS = 12  # frames, where nothing but intra refresh ends it
@@ -84,17 +84,16 @@ def _best_split(conditions: Conditions, packets: int, sliding: bool | None) -> t
         late, never = _sliding_failures(conditions, channel, packets, parity)
     else:
         never = channel.more_lost_than(packets)[parity]
-        late = 1 - (1 - never) ** _frames_until_resent(conditions)
+        late = 1 - (1 - never) ** _frames_until_resent(conditions, channel, packets)
     media_share = 1 - parity / packets
     if conditions.round_trip is None:
-        damaged = late + DAMAGE_LASTS * never
+        # Where lasting damage overlaps, each adds less.
+        damaged = late + np.log1p(DAMAGE_LASTS * never)
     else:
         damaged = late * _resend_misses(conditions, channel, packets)
         media_share = np.minimum(media_share, 1 - channel.loss)
     useful = max(1.0, conditions.frame_bytes - packets * (conditions.overhead + SLICE_COST))
-    # A few damaged frames cost in proportion; many overlap, and cost less each.
-    cost = DAMAGED_FRAME_DB * np.log1p(damaged)
-    scores = DB_PER_DOUBLING * np.log2(useful * media_share) - cost
+    scores = DB_PER_DOUBLING * np.log2(useful * media_share) - DAMAGED_FRAME_DB * damaged
     best = int(np.argmax(scores))
     share_lost = max(channel.loss, (parity[best] + 1) / packets) if parity[best] else 1.0
     unmended = min(channel.loss, float(never[best] * share_lost))
@@ -115,7 +114,7 @@ def _sliding_failures(
 
     # The parity of a later frame helps only if it, too, is in time.
     frames_on = min(4, max(0, int(conditions.slack / conditions.frame_interval) - 1))
-    reach = min(_frames_until_resent(conditions), WINDOW_FRAMES)
+    reach = min(_frames_until_resent(conditions, channel, packets), WINDOW_FRAMES)
     starts = {min(back, reach) for back in (1, 2, 4, 8)}
     chances = np.array([still_broken(back, frames_on) for back in starts])
     late = (chances.max(axis=0) + chances.sum(axis=0)) / 2
@@ -128,10 +127,11 @@ def _spare_after_resend(conditions: Conditions) -> float:
     return conditions.slack - conditions.frame_interval * 0.75 - round_trip
 
 
-def _frames_until_resent(conditions: Conditions) -> int:
+def _frames_until_resent(conditions: Conditions, channel: Channel, packets: int) -> int:
     if conditions.round_trip is None:
         return WINDOW_FRAMES
-    return max(1, math.ceil(-_spare_after_resend(conditions) / conditions.frame_interval))
+    overdue = -_spare_after_resend(conditions) / conditions.frame_interval
+    return max(1, math.ceil(overdue + (channel.burst - 1) / packets))
 
 
 def _resend_misses(conditions: Conditions, channel: Channel, packets: int) -> float:

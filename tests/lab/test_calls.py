@@ -2,6 +2,7 @@
 
 from random import Random
 
+import numpy as np
 import pytest
 
 from mendcast.common.rtp import Flow
@@ -133,3 +134,17 @@ def test_with_no_feedback_the_first_frame_arrives_whole_and_nothing_is_resent():
     run = run_once(looping_clip(60), Scenario(LinkSettings(loss=0.3), Ends(sender), False), 1)
     assert run.score.exact == 1 / 60
     assert run.residual_loss == pytest.approx(0.3, abs=0.06)
+
+
+def test_a_frame_says_which_macroblocks_were_recovered():
+    def drop(datagram, now):
+        return flow_of(datagram) is Flow.MEDIA and now > 0.5 and datagram[3] % 32 == 0
+
+    record = run_call(looping_clip(45), drop=drop, slices=300)
+    assert any(frame.recovered.any() for frame in record.shown)
+    for coded, shown in zip(record.coded, record.shown, strict=True):
+        packets = sorted(shown.packets, key=lambda packet: packet.sequence)[
+            len(coded.headers) > 0 :
+        ]
+        repaired = np.array([packet.repaired for packet in packets])
+        assert np.array_equal(shown.recovered, repaired[coded.frame.slice_index])
