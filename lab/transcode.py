@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from ..client.sinks.base import SinkClosed
+from ..client.sinks.base import Sink, SinkClosed
 from ..client.sinks.opening import open_sink
+from ..client.sinks.raw import RawSink
 from ..codec.annexb import join_units, split_units
 from ..codec.conceal.interface import Concealment
 from ..codec.decoder import decode_stream
@@ -71,12 +72,19 @@ def decode_file(name: str, output: str, concealment: Concealment) -> None:
         if _CONTAINER_START.match(file.peek(9)):
             raise MalformedStream(f"{file.name} is a container, not a bare H.264 stream (.264)")
         units = split_units(iter(lambda: file.read(_CHUNK_BYTES), b""))
-        with closing(open_sink(output, overwrite=True)) as sink:
+        with closing(_decoding_sink(output)) as sink:
             frame = None
             for frame in decode_stream(units, concealment):
                 sink.write(frame.picture, frame.format)
         if frame is None:
             raise MalformedStream(f"{file.name} has no H.264 frame")
+
+
+def _decoding_sink(output: str) -> Sink:
+    """Bare planes keep each frame's own size, as conformance hashes expect."""
+    if output.lower().endswith(".yuv"):
+        return RawSink(Output(output, overwrite=True), headers=False)
+    return open_sink(output, overwrite=True)
 
 
 def _encode(

@@ -1,10 +1,12 @@
 """ASTEC: adaptive spatio-temporal error concealment (He, Xian, Deng and Weng, 2010)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from .. import _core
 from .interface import Damage
 from .tmbma import WeightedMatch
+
+_MATCHING = WeightedMatch(concealed=0.2, preconcealed=0.1)
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Astec:
     The paper has neither: `blend=False, persistence=0` leaves only its steps.
     """
 
-    matching: WeightedMatch = field(default_factory=WeightedMatch)
+    matching: WeightedMatch = _MATCHING
     threshold: float = 4.0
     roughness_gain: float = 1.0
     blend: bool = True

@@ -13,8 +13,8 @@ class WeightedMatch:
     A received neighbour counts 1.
     """
 
-    concealed: float = 0.2
-    preconcealed: float = 0.1
+    concealed: float = 0.3
+    preconcealed: float = 0.25
 
     def __post_init__(self) -> None:
         if not 0 <= self.preconcealed <= self.concealed <= 1 or self.concealed < 0.001:

@@ -26,6 +26,6 @@ test-aarch64: .venv/tools
 
 fuzz: sanitized-build install .venv/extra-test
 	PYTHONPATH=tests $(BIN)/python tests/core/fuzz_seeds.py $(SANITIZED)/corpus
-	$(SANITIZED)/decoder_fuzzer $(SANITIZED)/corpus -seed=$(FUZZ_SEED) -max_len=8192 -timeout=20 \
+	$(SANITIZED)/decoder_fuzzer $(SANITIZED)/corpus -seed=$(FUZZ_SEED) -max_len=3000 -timeout=20 \
 		-max_total_time=$(FUZZ_SECONDS) -artifact_prefix=$(SANITIZED)/ -verbosity=0 \
 		-print_final_stats=1

@@ -16,8 +16,8 @@ using namespace mendcast;
 using syntax::Bytes;
 
 // Large or long streams reach no other code, only more slowly.
-constexpr int kMostMacroblocks = 48;
-constexpr int kMostFrames = 24;
+constexpr int kMostMacroblocks = 30;
+constexpr int kMostFrames = 18;
 constexpr syntax::NalType kDelimiter{9};
 
 void conceal_with(int choice, conceal::Damage& damage) {

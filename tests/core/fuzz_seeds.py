@@ -2,22 +2,31 @@
 
 import random
 import sys
+from itertools import product
 from pathlib import Path
 
 from mendcast.codec.annexb import join_units
+from mendcast.codec.encoder import FramePlan
 from support.bitstream import Copy, Stream, se, u, ue
 from support.clips import natural_pictures
+from support.encoding import encode_all
 from support.x264 import x264_frames
 
 END_OF_FRAME = b"\x09\xf0"
-WIDTH, HEIGHT = 80, 62
+WIDTH, HEIGHT = 48, 46
 
 
 def encoded_streams():
-    pictures = natural_pictures(40, WIDTH, HEIGHT)[::5]
-    for qp in (12, 26, 40):
-        yield x264_frames(pictures, f"qp={qp}:ref=3:partitions=all:slice-max-mbs=5:keyint=5")
-        yield x264_frames(pictures, f"crf={qp}:constrained-intra=1:slice-max-mbs=3:deblock=3,-2")
+    pictures = natural_pictures(40, WIDTH, HEIGHT)[::7]
+    for qp in (20, 30, 42):
+        yield x264_frames(pictures, f"qp={qp}:ref=3:partitions=all:slice-max-mbs=3:keyint=5")
+        yield x264_frames(pictures, f"crf={qp}:constrained-intra=1:slice-max-mbs=2:deblock=3,-2")
+    for fmo, slices in product(("off", "dispersed", "interleaved"), ("row", 90)):
+        plans = [
+            FramePlan(qp=30, slices=slices, reference=1 + n // 4) for n in range(len(pictures))
+        ]
+        encoder, frames = encode_all(pictures, plans, fmo=fmo, references=2)
+        yield [encoder.parameter_sets * frame.idr + frame.slices for frame in frames]
 
 
 def written_streams():

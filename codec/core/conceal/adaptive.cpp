@@ -13,6 +13,8 @@ namespace {
 constexpr int kMostHypotheses = 6;
 // Coding noise: errors well below this, in levels, do not tell two vectors apart.
 constexpr float kErrorFloor = 0.5f;
+// Below this error a blend of the candidates is as good as any vector between them.
+constexpr float kWorthRefining = 3;
 // What the whole border counts for at a corner, beside the two half sides that meet there.
 constexpr float kWholeBorderWeight = 0.3f;
 // A smaller part of spatial concealment is not worth its time.
@@ -37,7 +39,7 @@ class Search {
     for (const Side side : kSides) {
       const Place moved = beside({centre.x, centre.y}, side);
       const MotionVector mv = motion_vector(moved.x, moved.y);
-      if (best().error == 0 || !tried_.add(mv)) continue;
+      if (!tried_.add(mv)) continue;
       const Match match = border_.outer_match(mv);
       if (match.error < best().error) matches_[best_] = match;
     }
@@ -86,7 +88,7 @@ float conceal_with_motion(Damage& damage, const Progress& progress, Place hole,
   Candidates candidates = candidates_after_preconcealing(damage, progress, hole);
   if (settings.blend) candidates.add_previous(damage, hole, false);
   Search search(border, candidates);
-  search.try_small_diamond();
+  if (!settings.blend || search.best().error > kWorthRefining) search.try_small_diamond();
   if (settings.blend) {
     blend_predictions(damage, hole, search.hypotheses());
     damage.set_motion(hole, search.best().mv);

@@ -33,7 +33,7 @@ MotionVector median(std::span<const MotionVector> vectors) {
   if (count == 0) return {};
   if (std::ranges::count(vectors, vectors[0]) == std::ssize(vectors)) return vectors[0];
   const auto middle = [&](int16_t MotionVector::* component) {
-    std::array<int, Candidates::kCapacity> values;
+    std::array<int16_t, Candidates::kCapacity> values{};
     std::ranges::transform(vectors, values.begin(), component);
     std::sort(values.begin(), values.begin() + count);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;

@@ -12,6 +12,7 @@ using Block = Ends<16>::Block;
 // In squared levels a sample, like the gradients.
 constexpr float kSmooth = 2;
 constexpr float kNoise = 2;
+constexpr float kLead = 0.75f;
 // Directions that fit less than this part as well as the best are left out.
 constexpr float kNegligible = 0.02f;
 // What bilinear interpolation counts for, beside a best-fitting line with one adjacent end.
@@ -34,7 +35,8 @@ Block mix_directions(const Rim<16>& rim, const Gradients& gradients) {
   total.fill(kBilinearWeight);
   for (float& value : sum) value *= kBilinearWeight;
   const auto fits = direction_fits(gradients);
-  for (int index = 0; index < kDirections; ++index) {
+  const int step = std::ranges::min(fits) > kNegligible ? 2 : 1;  // no sharp edge to follow
+  for (int index = 0; index < kDirections; index += step) {
     if (fits[index] < kNegligible) continue;
     const Ends<16> ends = rim.ends(direction(index));
     for (size_t i = 0; i < sum.size(); ++i) {
@@ -51,7 +53,7 @@ Block mix_directions(const Rim<16>& rim, const Gradients& gradients) {
 void interpolate_in_many_directions(Damage& damage, const Progress& progress, Place hole,
                                     float share) {
   const Frame& frame = *damage.frame;
-  const Rim<16> rim(frame.y(), progress, hole);
+  const Rim<16> rim(frame.y(), progress, hole, kLead);
   const Gradients gradients = rim.gradients();
   const bool smooth = gradients.energy() < kSmooth;
   store_block<16>(frame.y(), hole, smooth ? rim.bilinear() : mix_directions(rim, gradients), share);

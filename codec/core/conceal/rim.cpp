@@ -2,8 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace mendcast::conceal {
+namespace {
+
+using Floats [[gnu::vector_size(16)]] = float;
+
+Floats four_at(const float* values) {
+  Floats four;
+  std::memcpy(&four, values, sizeof four);
+  return four;
+}
+
+// sums[i * step] += first * values[i] + second * values[i + 1]
+template <int Count>
+void add_between(float* sums, int step, const float* values, float first, float second) {
+  for (int i = 0; i < Count; i += 4) {
+    Floats terms = first * four_at(values + i) + second * four_at(values + i + 1);
+    if (step == 1) {
+      terms += four_at(sums + i);
+      std::memcpy(sums + i, &terms, sizeof terms);
+    } else {
+      for (int lane = 0; lane < 4; ++lane) sums[(i + lane) * step] += terms[lane];
+    }
+  }
+}
+
+}  // namespace
 
 Direction direction(int index) {
   // cos(i * pi / 16), spelled out so that every maths library gives the same pictures.
@@ -14,7 +40,7 @@ Direction direction(int index) {
 }
 
 template <int Size>
-Rim<Size>::Rim(const Plane& plane, const Progress& progress, Place hole) {
+Rim<Size>::Rim(const Plane& plane, const Progress& progress, Place hole, float lead) : lead_(lead) {
   const bool any_received = std::ranges::any_of(
       kSides, [&](Side side) { return progress.steps_to_received(hole, side); });
   for (const Side side : kSides) {
@@ -51,7 +77,8 @@ void Rim<Size>::read_line(const Plane& plane, const Progress& progress, Place ho
   line.value.fill(0);
   for (int i = line.first; i < line.end; ++i) {
     line.known[i] = 1;
-    line.value[i] = line.start[(i - kReach) * line.along];
+    const uint8_t* sample = line.start + (i - kReach) * line.along;
+    line.value[i] = sample[0] + lead_ * static_cast<float>(sample[0] - sample[line.outwards]);
   }
 }
 
@@ -92,23 +119,18 @@ void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
   const float sideways = horizontal ? along.x : along.y;
   const float outwards = (horizontal ? along.y : along.x) * (before ? -1 : 1);
   if (line.gap < 0 || outwards == 0) return;
+  const float slant = sideways / outwards;
   for (int depth = 0; depth < Size; ++depth) {
     const auto distance = static_cast<float>(line.gap + depth + 1);
-    const float position = kReach + distance * (sideways / outwards);
+    const float position = kReach + distance * slant;
     if (position < 0 || position >= kLength - Size) break;
     const int whole = static_cast<int>(position);
     const float weight = std::abs(outwards) / distance;
     const float second = weight * (position - static_cast<float>(whole)), first = weight - second;
     const int row = before ? depth : Size - 1 - depth;
-    const auto add = [&](int step, int offset) {
-#pragma GCC unroll 1
-      for (int i = 0; i < Size; ++i) {
-        const int at = offset + i * step, j = whole + i;
-        ends.weight[at] += first * line.known[j] + second * line.known[j + 1];
-        ends.value[at] += first * line.value[j] + second * line.value[j + 1];
-      }
-    };
-    horizontal ? add(1, row * Size) : add(Size, row);
+    const int offset = horizontal ? row * Size : row, step = horizontal ? 1 : Size;
+    add_between<Size>(&ends.weight[offset], step, &line.known[whole], first, second);
+    add_between<Size>(&ends.value[offset], step, &line.value[whole], first, second);
   }
 }
 

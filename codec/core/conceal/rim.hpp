@@ -37,7 +37,8 @@ struct Ends {
 template <int Size>
 class Rim {
  public:
-  Rim(const Plane& plane, const Progress& progress, Place hole);
+  // `lead` carries the slope of the samples behind the rim on into the hole, by so many samples.
+  Rim(const Plane& plane, const Progress& progress, Place hole, float lead = 0);
 
   // Of the band behind the rim.
   Gradients gradients() const;
@@ -65,6 +66,7 @@ class Rim {
                  Trust least);
   void add_side(Side side, Direction along, Ends<Size>& ends) const;
 
+  float lead_;
   std::array<Line, 4> lines_;
 };
 

@@ -1,4 +1,5 @@
 // The slice decoder's skipped and inter macroblocks.
+#include "decoder/prefetch.hpp"
 #include "decoder/slice_decoder.hpp"
 #include "picture/inter_prediction.hpp"
 #include "tables/blocks.hpp"
@@ -11,25 +12,48 @@ enum InterType { k16x16, k16x8, k8x16, k8x8, k8x8FromFirstReference };
 }  // namespace
 
 void SliceDecoder::decode_skipped() {
+  macroblock_->type = MbType::kSkip;
+  macroblock_->coefficient_counts.fill(0);
   motion_.load(around_);
-  const MotionVector mv = motion_.predict_skip();
+  decode_whole(motion_.predict_skip(), 0);
+}
+
+void SliceDecoder::decode_whole(MotionVector mv, int reference) {
+  const PredictionSource& source = sources_[reference];
   Macroblock& mb = *macroblock_;
-  mb.type = MbType::kSkip;
   mb.motion.fill(mv);
-  mb.coefficient_counts.fill(0);
-  mb.reference_index.fill(0);
-  mb.reference_picture.fill(sources_[0].identity);
-  outcome_.used_references |= 1;
-  predict_inter(kernels_, frame_, *sources_[0].frame, 16 * x_, 16 * y_, 16, 16, mv);
+  mb.reference_index.fill(static_cast<int8_t>(reference));
+  mb.reference_picture.fill(source.identity);
+  outcome_.used_references |= 1u << reference;
+  const Plane& luma = frame_.y();
+  prefetch_ahead(*source.frame, x_, std::clamp(16 * x_ + (mv.x >> 2), 0, luma.width - 1),
+                 std::clamp(16 * y_ + (mv.y >> 2) + 3, 0, luma.height - 1));
+  predict_inter(kernels_, frame_, *source.frame, 16 * x_, 16 * y_, 16, 16, mv);
 }
 
 void SliceDecoder::decode_inter(int type) {
   Macroblock& mb = *macroblock_;
-  motion_.load(around_);
   if (type == k16x16) {
     mb.type = MbType::kInter16x16;
-    decode_partition({0, 0, 4, 4}, read_reference());
-  } else if (type == k16x8) {
+    const int reference = read_reference();
+    motion_.load(around_);
+    decode_whole(read_vector(motion_.predict(0, 0, 4, 4, reference)), reference);
+  } else {
+    decode_halves_or_quadrants(type);
+  }
+  const int pattern = kInterPatternOfCode[bits_.ue(47, "coded_block_pattern")];
+  if (pattern == 0) return mb.coefficient_counts.fill(0);
+  read_qp_change();
+  counts_.load(around_);
+  add_inter_residual(pattern % 16);
+  add_chroma_residual(pattern / 16);
+  counts_.store(mb);
+}
+
+void SliceDecoder::decode_halves_or_quadrants(int type) {
+  Macroblock& mb = *macroblock_;
+  motion_.load(around_);
+  if (type == k16x8) {
     mb.type = MbType::kInter16x8;
     const int upper = read_reference(), lower = read_reference();
     decode_partition({0, 0, 4, 2}, upper);
@@ -45,14 +69,6 @@ void SliceDecoder::decode_inter(int type) {
   }
   motion_.store(mb);
   for (int i = 0; i < 4; ++i) mb.reference_picture[i] = sources_[mb.reference_index[i]].identity;
-
-  const int pattern = kInterPatternOfCode[bits_.ue(47, "coded_block_pattern")];
-  if (pattern == 0) return mb.coefficient_counts.fill(0);
-  read_qp_change();
-  counts_.load(around_);
-  add_inter_residual(pattern % 16);
-  add_chroma_residual(pattern / 16);
-  counts_.store(mb);
 }
 
 void SliceDecoder::decode_quadrants(bool all_from_first_reference) {
@@ -69,6 +85,12 @@ void SliceDecoder::decode_quadrants(bool all_from_first_reference) {
   }
 }
 
+inline MotionVector SliceDecoder::read_vector(MotionVector guess) {
+  const int dx = bits_.se(INT16_MIN, INT16_MAX, "mvd_l0");
+  const int dy = bits_.se(INT16_MIN, INT16_MAX, "mvd_l0");
+  return motion_vector(guess.x + dx, guess.y + dy);
+}
+
 int SliceDecoder::read_reference() {
   const int last = header_.active_references - 1;
   if (last == 0) return 0;
@@ -76,10 +98,8 @@ int SliceDecoder::read_reference() {
 }
 
 [[gnu::always_inline]] inline void SliceDecoder::decode_partition(Partition part, int reference) {
-  const MotionVector guess = motion_.predict(part.x, part.y, part.width, part.height, reference);
-  const int dx = bits_.se(INT16_MIN, INT16_MAX, "mvd_l0");
-  const int dy = bits_.se(INT16_MIN, INT16_MAX, "mvd_l0");
-  const MotionVector mv = motion_vector(guess.x + dx, guess.y + dy);
+  const MotionVector mv =
+      read_vector(motion_.predict(part.x, part.y, part.width, part.height, reference));
   motion_.set(part.x, part.y, part.width, part.height, reference, mv);
   outcome_.used_references |= 1u << reference;
   predict_inter(kernels_, frame_, *sources_[reference].frame, 16 * x_ + 4 * part.x,

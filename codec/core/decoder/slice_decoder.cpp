@@ -1,5 +1,6 @@
 #include "decoder/slice_decoder.hpp"
 
+#include "decoder/prefetch.hpp"
 #include "tables/quantiser.hpp"
 
 namespace mendcast::decoder {
@@ -67,6 +68,7 @@ void SliceDecoder::begin_macroblock() {
   macroblock_ = &map_[address_];
   around_ = map_.neighbours(x_, y_, number_);
   ++outcome_.macroblocks;
+  prefetch_ahead(frame_, x_, 16 * x_, 16 * y_);
 }
 
 void SliceDecoder::end_macroblock(const std::vector<uint8_t>& groups) {

@@ -52,6 +52,9 @@ class SliceDecoder {
   void read_qp_change();
 
   void decode_skipped();
+  void decode_whole(MotionVector mv, int reference);
+  void decode_halves_or_quadrants(int type);
+  MotionVector read_vector(MotionVector guess);
   void decode_inter(int type);
   void decode_quadrants(bool all_from_first_reference);
   int read_reference();

@@ -47,7 +47,8 @@ class BitReader {
   int32_t se() {
     const uint32_t code = ue();
     const auto magnitude = static_cast<int32_t>((code + 1) / 2);
-    return code % 2 ? magnitude : -magnitude;
+    const auto sign = static_cast<int32_t>(code % 2) - 1;  // no branch: it cannot be predicted
+    return (magnitude ^ sign) - sign;
   }
 
   int ue(int most, const char* name) {
