@@ -27,8 +27,8 @@ class SenderFlags:
     """Largest UDP payload, in bytes."""
     one_way: Annotated[float | None, parsed_by(parse_share, "SHARE")] = None
     """For a link with no way back: the loss to expect, such as 10%."""
-    threads: int = 1
-    """Encoder threads."""
+    threads: int | None = None
+    """Encoder threads. By default two from 720p up, and else one."""
     refresh: Annotated[RefreshName, _METHODS] = "auto"
     """How macroblocks are chosen for intra refresh."""
     refresh_count: Annotated[int | None, _METHODS] = None

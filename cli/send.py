@@ -14,6 +14,7 @@ def send(
     *,
     size: Size = None,
     fps: Fps = None,
+    sdp: Annotated[str | None, FILE_OR_DASH] = None,
     stats: str | None = None,
     sender: SenderFlags = DEFAULT_SENDER,
 ) -> None:
@@ -34,6 +35,8 @@ def send(
         Scale the pictures, such as 640x360.
     fps
         Drop or repeat pictures to get this frame rate.
+    sdp
+        Write a session description, from which FFmpeg or GStreamer can play the stream.
     stats
         Append statistics to this file, as a JSON line each second.
     """
@@ -43,4 +46,4 @@ def send(
     from ..server.sources.opening import open_source
 
     address = parse_address(target, listen=False)
-    run(send_from(partial(open_source, source, size, fps), address, sender.settings(), stats))
+    run(send_from(partial(open_source, source, size, fps), address, sender.settings(), stats, sdp))

@@ -9,9 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ..common.address import Address, SocketAddress, UdpSocket, open_udp
 from ..common.alarm import Alarm
+from ..common.status_line import notice
 from .receiver import Receiver
 from .settings import ReceiverSettings
 from .shown import ShownFrame
+from .stream import Stream
 
 
 class LiveReceiver:
@@ -28,6 +30,7 @@ class LiveReceiver:
         self._alarm = Alarm(self._serve)
         self._playing: asyncio.Future[None] | None = None
         self._closed = False
+        self._handed_over: Stream | None = None
         self._stopped: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._once = False
 
@@ -91,5 +94,9 @@ class LiveReceiver:
         self._playing = None
         if not played.cancelled() and (error := played.exception()) is not None:
             self.stop(error)
-        else:
-            self._serve()
+            return
+        stream = self.receiver.stream
+        if stream and stream.player.unsupported and stream is not self._handed_over:
+            self._handed_over = stream
+            notice(f"{stream.player.unsupported}; decoding with FFmpeg and its concealment")
+        self._serve()

@@ -1,49 +1,28 @@
-"""One picture for each frame time: early if it is whole, concealed when its time is up.
-
-This is the receiver's work on pixels. It talks to the packet side only through `PlayOrder` and
-`Progress`, so it can have a thread.
-"""
+"""One picture for each frame time: early if it is whole, concealed when its time is up."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ..codec.decoder import DecodedFrame, Decoder
 from ..common.rtp import CLOCK_RATE, MediaPacket
 from .frames import OpenFrame, OpenFrames
+from .orders import MOST_OPEN, PlayOrder, Progress
 from .shown import ShownFrame
 
 _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
-_FEWEST_OPEN, _MOST_OPEN = 4, 32  # frames already shown that may be decoded again
+_FEWEST_OPEN = 4
 _MOST_WAITING = 2048  # frames whose time has not come
 _EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
 _LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
-
-
-@dataclass(frozen=True)
-class PlayOrder:
-    packets: list[MediaPacket]
-    complete: int  # no media packet up to this one is still awaited
-    due: int  # frames stamped up to here are out of time
-    repairable: bool  # whether packets may still come for a frame that has been shown
-
-
-@dataclass(frozen=True)
-class Progress:
-    next_timestamp: int | None = None  # of the next picture that is owed
-    settled: int | None = None  # the last packet of the newest frame decoded for good
-    exact: int | None = None  # and of the newest such frame that was exact
-    history: int = _MOST_OPEN
-    pixels: int = 0
 
 
 class Playout:
     def __init__(self, decoder: Decoder) -> None:
         self.progress = Progress()
         self.open = OpenFrames(decoder)
-        self.frames = self.exact_frames = 0
         self._last: ShownFrame | None = None
         self._filled_from: int | None = (
             None  # the frame behind the last picture, if that was a fill
@@ -62,8 +41,6 @@ class Playout:
             self._settle(stale)
         self.progress = replace(self.progress, next_timestamp=self._next_timestamp())
         shown, self._shown = self._shown, []
-        self.frames += len(shown)
-        self.exact_frames += sum(frame.exact for frame in shown)
         return shown
 
     def _settle(self, count: int) -> OpenFrame:
@@ -163,5 +140,5 @@ class Playout:
         self._shown.append(self._last)
         pixels = frame.format.width * frame.format.height
         if pixels != self.progress.pixels:
-            history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), _MOST_OPEN)
+            history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), MOST_OPEN)
             self.progress = replace(self.progress, history=history, pixels=pixels)

@@ -63,8 +63,8 @@ class Receiver:
             return ReceiverStatistics(bad_datagrams=self._bad_datagrams)
         media = stream.feedback.arrivals[Flow.MEDIA]
         return ReceiverStatistics(
-            frames=stream.playout.frames,
-            exact_frames=stream.playout.exact_frames,
+            frames=stream.player.frames,
+            exact_frames=stream.player.exact_frames,
             received_bytes=stream.feedback.received_bytes,
             media_packets=media.expected,
             lost_packets=media.lost,
@@ -72,7 +72,7 @@ class Receiver:
             resent_packets=stream.resent,
             delivered_packets=stream.delivered,
             damaged_packets=stream.damaged,
-            frames_decoded_again=stream.playout.open.decoded_again,
+            frames_decoded_again=stream.player.playout.open.decoded_again,
             round_trip_seconds=stream.deadline.round_trip,
             bad_datagrams=self._bad_datagrams,
         )
@@ -95,7 +95,7 @@ class Receiver:
 
     def order(self, now: float) -> Callable[[], list[ShownFrame]] | None:
         order = self.stream.order(now) if self.stream else None
-        return partial(self.stream.playout.play, order) if self.stream and order else None
+        return partial(self.stream.player.play, order) if self.stream and order else None
 
     def _take_report(self, compound: Compound, size: int, now: float) -> bool:
         checked = isinstance(compound.status, SenderStatus)

@@ -15,7 +15,8 @@ from ..common.status import ReceiverStatus, SenderStatus
 from .assembly import Assembly
 from .deadline import Deadline
 from .feedback import Feedback
-from .playout import PlayOrder, Playout
+from .orders import PlayOrder
+from .player import Player
 from .settings import ReceiverSettings
 
 _MOST_NACKED = 128
@@ -26,7 +27,7 @@ class Stream:
     def __init__(self, ssrc: int, own_ssrc: int, checked: bool, settings: ReceiverSettings) -> None:
         self.ssrc = ssrc
         self.checked = checked  # a mendcast sender's, so every packet has a checksum
-        self.playout = Playout(Decoder(concealment(settings.conceal, settings.refine)))
+        self.player = Player(Decoder(concealment(settings.conceal, settings.refine)))
         self.assembly = Assembly()
         self.deadline = Deadline(settings.latency)
         self.feedback = Feedback(ssrc)
@@ -78,13 +79,13 @@ class Stream:
 
     @property
     def picture_due(self) -> float:
-        owed = self.playout.progress.next_timestamp
+        owed = self.player.progress.next_timestamp
         stamps = [packet.timestamp for packet in self._unplayed[:1]] if owed is None else [owed]
         return self.deadline.of(stamps[0]) if stamps and stamps[0] <= self._last_slot else math.inf
 
     def order(self, now: float) -> PlayOrder | None:
         """What the playout can do now, if anything."""
-        progress, complete = self.playout.progress, self.assembly.complete
+        progress, complete = self.player.progress, self.assembly.complete
         if progress.settled is not None:
             self.assembly.give_up_before(progress.settled + 1)
         if progress.pixels:
@@ -99,7 +100,7 @@ class Stream:
         return PlayOrder(packets, complete, int(due), repairable=self.checked)
 
     def report(self, now: float) -> bytes:
-        progress = self.playout.progress
+        progress = self.player.progress
         compound = Compound(self._own_ssrc, media_ssrc=self.ssrc)
         if not self.checked:
             compound.picture_lost = progress.exact is None or progress.exact != progress.settled

@@ -17,6 +17,7 @@ from .sweep import Sweep
 
 _REFERENCE_MEMORY = 24e6  # bytes
 _MOST_REFERENCES = 16
+_LARGE_PICTURE = 1280 * 720
 
 
 def reference_count(format: VideoFormat) -> int:
@@ -36,7 +37,7 @@ class FrameOrder:
     restart: Restart | int | None
     loss: float  # the chance that a slice stays lost
     sweep: bool
-    effort: int | None = None
+    effort: int
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,20 @@ class FrameCoder:
     def __init__(self, format: VideoFormat, settings: SenderSettings, seed: int) -> None:
         self._settings = settings
         self._grid = format.grid
+        large = format.width * format.height >= _LARGE_PICTURE
+        threads = settings.threads or (2 if large else 1)
         self._encoder = Encoder(
-            format, EncoderSettings(reference_count(format), settings.fmo, settings.threads)
+            format, EncoderSettings(reference_count(format), settings.fmo, threads)
         )
         self._refresh = refresh(settings.refresh, format, settings.refresh_count, seed)
         self._sweep = Sweep(format.grid[0], float(format.fps))
         self._since_key: int | None = None
         self._previous: Picture | None = None
         self._unobserved: CodedFrame | None = None
+
+    @property
+    def parameter_sets(self) -> list[bytes]:
+        return self._encoder.parameter_sets
 
     def encode(self, order: FrameOrder) -> CodedFrame:
         self.observe()
@@ -96,7 +103,7 @@ class FrameCoder:
             constrained_intra=order.loss > 0 or order.sweep,
             reference=order.restart if isinstance(order.restart, int) and not key else 1,
             clean_rows=clean_rows,
-            effort=FramePlan.effort if order.effort is None else order.effort,
+            effort=order.effort,
         )
         frame = self._encoder.encode(order.picture, plan)
         self._unobserved = CodedFrame(order, frame, headers, self._previous)

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -9,15 +10,22 @@ from concurrent.futures import Future
 from dataclasses import asdict
 
 from ..common.address import Address, resolve
+from ..common.errors import MediaError
+from ..common.output import Output
 from ..common.stats_file import stats_file
 from ..common.status_line import status_line
 from .live import LiveSender
+from .sdp import describe
 from .settings import SenderSettings
 from .sources.base import Source
 
 
 async def send_from(
-    opener: Callable[[], Source], target: Address, settings: SenderSettings, stats: str | None
+    opener: Callable[[], Source],
+    target: Address,
+    settings: SenderSettings,
+    stats: str | None,
+    sdp: str | None,
 ) -> None:
     """Runs until cancelled or until the source ends."""
     peer = await resolve(target)
@@ -27,11 +35,23 @@ async def send_from(
         contextlib.closing(source),
         contextlib.closing(LiveSender(peer, source.format, settings)) as live,
     ):
+        if sdp is not None:
+            _write_description(sdp, describe(peer, live.sender.coder.parameter_sets))
         async with (
             status_line(_Watch(live, target, settings).describe),
             stats_file(stats, lambda: asdict(live.sender.statistics)),
         ):
             await live.stream(source)
+
+
+def _write_description(path: str, text: str) -> None:
+    """An earlier description is replaced; any other file is not."""
+    if os.path.isfile(path):
+        with contextlib.suppress(OSError), open(path, "rb") as file:
+            if file.read(3) not in (b"", b"v=0"):
+                raise MediaError(f"{path} exists and is not an SDP file: choose another name")
+    with contextlib.closing(Output(path, overwrite=True)) as output:
+        output.write(text.encode())
 
 
 async def open_off_loop(opener: Callable[[], Source]) -> Source:

@@ -13,6 +13,7 @@ from ..common.status import SenderStatus
 from .budget import Budget
 from .coder import CodedFrame, FrameCoder, FrameOrder, reference_count
 from .congestion.registry import congestion
+from .effort import Effort
 from .media_clock import MediaClock
 from .outbox import Outbox
 from .packetiser import Packetiser
@@ -72,10 +73,11 @@ class Sender:
         probes = settings.congestion == "auto"
         self._throttle = Throttle(self._control, self._budget, self._peer, self._planner, probes)
         self._recovery = Recovery(reference_count(format), self._outbox.next_sequence[Flow.MEDIA])
+        self._effort = Effort(self._interval)
         self._reports = Reports(self._outbox)
         self._frames = self._skipped = self._bad_datagrams = 0
         self._newest_timestamp = 0
-        self._key_at = -math.inf
+        self._ordered_at = self._key_at = -math.inf
         self._ends_at = math.inf
         self.finished = False
         self.timestamp = 0  # of the picture last given to `order`
@@ -118,6 +120,7 @@ class Sender:
         self._skipped += dropped + (allowance is None)
         if allowance is None:
             return None
+        self._ordered_at = now
         restart = self._recovery.restart() if self._settings.resend else None
         if restart is not None:
             self._outbox.drop_backlog()
@@ -128,7 +131,15 @@ class Sender:
         sweep = self._settings.joinable and unanswered
         loss = self._lasting_loss() if self._frames else 0.0
         return FrameOrder(
-            picture, timestamp, frame_time, size.target_bytes, size.slices, restart, loss, sweep
+            picture,
+            timestamp,
+            frame_time,
+            size.target_bytes,
+            size.slices,
+            restart,
+            loss,
+            sweep,
+            self._effort.level,
         )
 
     def send(self, coded: CodedFrame, now: float) -> None:
@@ -144,6 +155,7 @@ class Sender:
         if order.restart is not None:
             self._reports.due = now
         wire_bytes = sum(len(packet.payload) + self._packet_overhead for packet in packets)
+        self._effort.note_frame(now - self._ordered_at)
         self._planner.note_frame(wire_bytes, now - order.captured_at)
         self._outbox.pacer.rate = self._throttle.pace(wire_bytes)
         self._packetiser.send(coded, packets, self._recovery.oldest, not self._budget.unspent, now)

@@ -31,7 +31,7 @@ class SenderSettings:
     one_way_loss: float | None = None  # the loss to expect on a link with no way back
     one_way_burst: float = 2.0  # and the mean run of lost packets there
     joinable: bool = True  # until a receiver answers, keep giving it places to start
-    threads: int = 1
+    threads: int | None = None  # by default two from 720p up, and else one
 
     def __post_init__(self) -> None:
         choices = {"fec": FecName, "congestion": CongestionName, "fmo": FmoName}
@@ -57,7 +57,7 @@ class SenderSettings:
         _require((self.refresh_count or 0) >= 0, "the refresh count cannot be negative")
         _require(0 <= (self.one_way_loss or 0) < 1, "the expected loss must be below 100%")
         _require(self.one_way_burst >= 1, "a burst is at least one packet")
-        _require(self.threads >= 1, "at least one thread is needed")
+        _require(self.threads is None or self.threads >= 1, "at least one thread is needed")
         _require(
             self.congestion != "off" or self.max_bitrate is not None or self.qp is not None,
             "with congestion control off, give --max-bitrate or --qp",

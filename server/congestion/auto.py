@@ -14,6 +14,7 @@ _QUEUE_ALLOWED = 0.008  # seconds, on top of the path's jitter
 _MOST_JITTER = 0.05
 _JITTER_MEMORY = 5.0
 _DRAIN_SECONDS = 0.2
+_STUBBORN = 0.6  # of its peak
 _LINK_SHARE = 0.98
 _CLIMB_SECONDS = 0.2  # to close most of the distance to the link's speed
 _CREEP = 0.02  # of the rate, each second, where trains show no room
@@ -54,7 +55,8 @@ class AutoRate:
         self._jitter *= 1 - elapsed / _JITTER_MEMORY
         queued = path.excess_queue > _QUEUE_ALLOWED + self._jitter
         self._contention.take_losses(settled, path, self._rate, now)
-        self._contention.take_queue(queued, path, elapsed)
+        suspect = self._contention.queue_is_foreign or self._queue_is_stubborn(path)
+        self._contention.take_queue(queued and suspect, path, elapsed)
         if self._contention.queue_is_foreign:
             self._queue = None
             rate = self._rate * (1 + elapsed / max(_CLIMB_SECONDS, path.round_trip or 0.0))
@@ -70,6 +72,13 @@ class AutoRate:
         if self._updated_at is not None and self._timer.expired(since, path, self._rate, now):
             self._rate_before_silence = self._rate_before_silence or self._rate
             self._set(self._rate / 2)
+
+    def _queue_is_stubborn(self, path: PathMeter) -> bool:
+        """It has had time to answer to the lower rate, and has not."""
+        queue = self._queue
+        if queue is None or path.newest_sent_at < queue.seen_at + _DRAIN_SECONDS:
+            return False
+        return path.excess_queue > _STUBBORN * queue.longest
 
     def _draining(self, path: PathMeter, now: float) -> float:
         span = max(0.08, 2 * path.frame_interval)

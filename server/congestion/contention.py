@@ -12,7 +12,7 @@ from .rate_loss import RateLoss
 _SEGMENT = 1200  # small packets are our own choice, and must not lower the share (cf. RFC 4828)
 _LOSS_MEMORY = 8.0  # seconds
 _RECURRING = 1.0  # loss events this far apart are more than one drop in the link's rate
-_FOREIGN_SECONDS = 0.6
+_FOREIGN_SECONDS = 0.5
 _FORGIVENESS = 0.25
 _CUBIC_GAIN = 1.5  # today's TCP takes more than the equation's Reno
 
@@ -55,10 +55,9 @@ class Contention:
 
     def take_queue(self, queued: bool, path: PathMeter, elapsed: float) -> None:
         foreign = queued and path.gaps_are_open(max(0.25, 4 * path.frame_interval))
-        needed = _FOREIGN_SECONDS + (path.least_round_trip or 0.0)
         seconds = self._foreign_seconds + elapsed * (1 if foreign else -_FORGIVENESS)
-        self._foreign_seconds = min(max(seconds, 0.0), 1.5 * needed)
-        if self._foreign_seconds >= needed or not self._foreign_seconds:
+        self._foreign_seconds = min(max(seconds, 0.0), 2 * _FOREIGN_SECONDS)
+        if self._foreign_seconds >= _FOREIGN_SECONDS or not self._foreign_seconds:
             self.queue_is_foreign = bool(self._foreign_seconds)
 
     def fair_rate(self, path: PathMeter, now: float) -> float:

@@ -1,0 +1,49 @@
+"""Plays a stream with our decoder, or hands it to FFmpeg when it needs more than Baseline."""
+
+from typing import TYPE_CHECKING
+
+from ..codec.decoder import Decoder
+from ..codec.errors import UnsupportedStream
+from ..common.h264_payload import units_of
+from .orders import PlayOrder, Progress
+from .playout import Playout
+from .shown import ShownFrame
+
+if TYPE_CHECKING:
+    from .foreign import ForeignPlayout
+
+_SPS, _PPS = 7, 8
+
+
+class Player:
+    def __init__(self, decoder: Decoder) -> None:
+        self.playout = Playout(decoder)
+        self.frames = self.exact_frames = 0
+        self.unsupported: str | None = None  # why FFmpeg has taken over
+        self._foreign: ForeignPlayout | None = None
+        self._parameter_sets: dict[int, bytes] = {}
+
+    @property
+    def progress(self) -> Progress:
+        return (self._foreign or self.playout).progress
+
+    def play(self, order: PlayOrder) -> list[ShownFrame]:
+        shown = self._foreign.play(order) if self._foreign else self._play_own(order)
+        self.frames += len(shown)
+        self.exact_frames += sum(frame.exact for frame in shown)
+        return shown
+
+    def _play_own(self, order: PlayOrder) -> list[ShownFrame]:
+        for unit in () if order.repairable else units_of(order.packets):
+            if unit[0] & 0x1F in (_SPS, _PPS):
+                self._parameter_sets[unit[0] & 0x1F] = unit
+        try:
+            return self.playout.play(order)
+        except UnsupportedStream as error:
+            from .foreign import ForeignPlayout
+
+            self.unsupported = str(error)
+            self._foreign = ForeignPlayout(unit for _, unit in sorted(self._parameter_sets.items()))
+            frames = self.playout.open.frames
+            waiting = [packet for frame in frames for packet in frame.packets.values()]
+            return self._foreign.play(PlayOrder(waiting, order.complete, order.due, False))
