@@ -8,10 +8,9 @@ from av import VideoFrame
 from av.filter import Graph
 
 from ..codec.picture import UNSPECIFIED, Picture, VideoFormat
-from .frames import Filter, filter_graph, is_full_range, layout_of, picture_of
+from .frames import MATRIX_NAMES, Filter, filter_graph, is_full_range, layout_of, picture_of
 
 _BT601 = 6  # what a reader of untagged video assumes
-_MATRIX_NAMES = {1: "bt709", 4: "fcc", 5: "bt470", 6: "smpte170m", 7: "smpte240m", 9: "bt2020"}
 _RESERVED = (0, 3)
 _SAME_SHAPE = 0.01  # a smaller stretch than this is not seen
 
@@ -50,6 +49,8 @@ class Fitter:
         self._graph: Graph | None = None
 
     def fit(self, frame: VideoFrame, pixel_aspect: Fraction) -> Picture:
+        if frame.colorspace not in MATRIX_NAMES and not _is_rgb(frame):
+            frame.colorspace = UNSPECIFIED  # the scaler would refuse it; the samples pass unchanged
         # Not the side data: touching it makes a cycle that holds the frame until a collection.
         layout = *layout_of(frame), pixel_aspect, frame.rotation
         if layout != self._made_for:
@@ -71,7 +72,7 @@ class Fitter:
         inner_width, inner_height = _inner_size(own, target)
         scale = f"{inner_width}:{inner_height}:out_range={'pc' if target.full_range else 'tv'}"
         if own.matrix != target.matrix or _is_rgb(frame):
-            scale += f":out_color_matrix={_MATRIX_NAMES.get(target.matrix, 'smpte170m')}"
+            scale += f":out_color_matrix={MATRIX_NAMES.get(target.matrix, 'smpte170m')}"
         return [
             ("crop", f"{min(width, own.width)}:{min(height, own.height)}:0:0:exact=1"),
             ("scale", scale),

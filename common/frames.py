@@ -10,9 +10,12 @@ from av.filter import Graph
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
-from ..codec.picture import Picture, Plane, VideoFormat
+from ..codec.picture import UNSPECIFIED, Picture, Plane, VideoFormat
 
 Filter = tuple[str, str]  # an FFmpeg filter's name and arguments
+
+# The colour matrices that FFmpeg can convert, by their H.273 codes.
+MATRIX_NAMES = {1: "bt709", 4: "fcc", 5: "bt470", 6: "smpte170m", 7: "smpte240m", 9: "bt2020"}
 
 
 def picture_of(frame: VideoFrame) -> Picture:
@@ -27,7 +30,7 @@ def frame_of(planes: Sequence[Plane], format: VideoFormat, pixels: str = "yuv420
     for target, plane in zip(frame.planes, planes, strict=True):
         _rows(target)[:, : plane.shape[1]] = plane
     frame.color_range = ColorRange.JPEG if format.full_range else ColorRange.MPEG
-    frame.colorspace = format.matrix
+    frame.colorspace = format.matrix if format.matrix in MATRIX_NAMES else UNSPECIFIED
     return frame
 
 

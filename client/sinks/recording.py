@@ -1,6 +1,7 @@
 """A near-lossless H.264 file, written in pieces so that it plays however the process ends."""
 
 import contextlib
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -36,6 +37,7 @@ class RecordingSink:
         self._time = Fraction(0)
 
     def write(self, picture: Picture, format: VideoFormat) -> None:
+        format = _recordable(format)
         frame = frame_of(picture.planes, format)
         frame.pts, frame.time_base = round(self._time / _TICK), _TICK
         self._time += 1 / format.fps
@@ -77,6 +79,13 @@ class RecordingSink:
         codec.color_primaries, codec.color_trc = format.primaries, format.transfer
         codec.colorspace = format.matrix
         return container, stream
+
+
+def _recordable(format: VideoFormat) -> VideoFormat:
+    """A stream may claim ratios that no container can hold."""
+    fps = min(max(format.fps, Fraction(1, 100)), Fraction(1000)).limit_denominator(1001)
+    aspect = min(max(format.pixel_aspect, Fraction(1, 16)), Fraction(16)).limit_denominator(4095)
+    return replace(format, fps=fps, pixel_aspect=aspect)
 
 
 def _append(container: Any, stream: Any, frame: av.VideoFrame, ticks: int) -> None:  # noqa: ANN401

@@ -56,6 +56,15 @@ def test_a_new_size_is_fitted_to_the_first(tmp_path, suffix):
     assert np.abs(first.y.astype(int) - second.y).mean() < 3
 
 
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
+@pytest.mark.parametrize("ratio", [Fraction(2**32 - 1), Fraction(1, 2**32 - 1)])
+@pytest.mark.parametrize("code", [0, 8, 255])
+def test_whatever_format_a_stream_claims_is_recorded(tmp_path, suffix, ratio, code):
+    claimed = VideoFormat(32, 32, ratio, ratio, primaries=code, transfer=code, matrix=code)
+    record(tmp_path / f"a{suffix}", natural_pictures(2, 32, 32) + natural_pictures(1), claimed)
+    assert len(read_frames(tmp_path / f"a{suffix}")) == 3
+
+
 def test_raw_planes(tmp_path):
     record(tmp_path / "a.yuv", natural_pictures(2))
     assert (tmp_path / "a.yuv").read_bytes() == b"".join(p.to_i420() for p in natural_pictures(2))

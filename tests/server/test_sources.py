@@ -65,6 +65,12 @@ def test_colours_survive(tmp_path, name, codec, pixels, choices, size):
     assert corner_colours(picture, format) == pytest.approx(QUADRANTS, abs=6)
 
 
+def test_a_matrix_that_the_scaler_lacks_is_passed_on(tmp_path):
+    path = write_video(tmp_path / "a.mkv", greys(3), prepare=tagged(colorspace=8))
+    format, pictures = read(path, size=(8, 8))
+    assert (format.matrix, indices(pictures)) == (8, [0, 1, 2])
+
+
 def test_grey(tmp_path):
     format, (picture,) = read(write_video(tmp_path / "a.mkv", greys(3)[2:], pixels="gray"))
     assert corner_colours(picture, format) == pytest.approx(np.full((2, 2, 3), 20), abs=1.5)
