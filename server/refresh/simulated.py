@@ -14,8 +14,6 @@ from .quota import refresh_worst
 
 _FEWEST, _MOST = 4, 30  # decoders
 _BUDGET = 8000  # macroblocks decoded for each frame, between those bounds
-# Loss may add this many times the frame's mean quantisation error to a macroblock.
-THRESHOLD = 3.0
 
 
 class SimulatedRefresh:
@@ -53,7 +51,8 @@ class SimulatedRefresh:
         self._whole.decode(headers + frame.slices)
         self._damage = damage / np.float32(self._copies) if self._damaged else None
         if self._damaged:
-            self._allowed = THRESHOLD * max(float(frame.squared_error.mean()), MACROBLOCK**2)
+            # Loss may add as much as quantising does on average, and always one level a sample.
+            self._allowed = max(float(frame.squared_error.mean()), MACROBLOCK**2)
 
     def reset(self) -> None:
         self._damaged, self._damage = [], None
