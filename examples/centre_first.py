@@ -1,6 +1,6 @@
 """A refresh method of your own: at random, but more often near the centre, where viewers look.
 
-PYTHONPATH=examples mendcast simulate scene --loss 10% --refresh centre_first:CentreFirst
+With this folder on PYTHONPATH, its name is `centre_first:CentreFirst`.
 """
 
 import numpy as np
