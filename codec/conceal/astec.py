@@ -16,7 +16,7 @@ class Astec:
     A match fails when its mean absolute error passes `threshold` plus `roughness_gain` times the
     roughness of the hole's border. `blend` mixes the best few predictions instead of taking one.
     A wholly lost frame goes on moving, at `persistence` times the speed of the frame before it.
-    The paper has neither: `blend=False, persistence=0` leaves only its steps.
+    The paper has neither: `blend=False, persistence=0` switches them off.
     """
 
     matching: WeightedMatch = _MATCHING

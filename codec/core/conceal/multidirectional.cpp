@@ -10,13 +10,13 @@ namespace {
 using Block = Ends<16>::Block;
 
 // In squared levels a sample, like the gradients.
-constexpr float kSmooth = 2;
-constexpr float kNoise = 2;
-constexpr float kLead = 0.75f;
+constexpr float kSmooth = 1;
+constexpr float kNoise = 1;
+constexpr float kLead = 1.9f;  // in samples
 // Directions that fit less than this part as well as the best are left out.
-constexpr float kNegligible = 0.02f;
+constexpr float kNegligible = 0.01f;
 // What bilinear interpolation counts for, beside a best-fitting line with one adjacent end.
-constexpr float kBilinearWeight = 2e-4f;
+constexpr float kBilinearWeight = 1e-4f;
 
 std::array<float, kDirections> direction_fits(const Gradients& gradients) {
   const float floor = kNoise + gradients.energy() / 64;  // no edge is perfectly straight

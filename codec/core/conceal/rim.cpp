@@ -7,6 +7,9 @@
 namespace mendcast::conceal {
 namespace {
 
+// A steeper slope is an edge, which does not go on rising.
+constexpr int kSteepestRamp = 10;
+
 using Floats [[gnu::vector_size(16)]] = float;
 
 Floats four_at(const float* values) {
@@ -32,7 +35,7 @@ void add_between(float* sums, int step, const float* values, float first, float 
 }  // namespace
 
 Direction direction(int index) {
-  // cos(i * pi / 16), spelled out so that every maths library gives the same pictures.
+  // cos(i * pi / 16), with an exact zero for the two axes.
   constexpr float kCosines[] = {1,         .9807853f, .9238795f, .8314696f, .7071068f,
                                 .5555702f, .3826834f, .1950903f, 0};
   if (index <= 8) return {kCosines[index], kCosines[8 - index]};
@@ -78,7 +81,8 @@ void Rim<Size>::read_line(const Plane& plane, const Progress& progress, Place ho
   for (int i = line.first; i < line.end; ++i) {
     line.known[i] = 1;
     const uint8_t* sample = line.start + (i - kReach) * line.along;
-    line.value[i] = sample[0] + lead_ * static_cast<float>(sample[0] - sample[line.outwards]);
+    const int slope = std::clamp(sample[0] - sample[line.outwards], -kSteepestRamp, kSteepestRamp);
+    line.value[i] = sample[0] + lead_ * static_cast<float>(slope);
   }
 }
 
