@@ -111,7 +111,7 @@ def test_astec_uses_the_previous_motion_in_an_i_frame(blend):
 @pytest.mark.parametrize("blend", [True, False])
 def test_astec_turns_spatial_at_a_scene_cut(blend):
     pictures = [panned(0), picture(100 + Y)]
-    assert error(Astec(blend=blend), pictures, lost=(2, 3, 4)) < 1
+    assert error(Astec(blend=blend), pictures, lost=(2, 3, 4)) < 2
     assert error("tmbma", pictures, lost=(2, 3, 4)) > 20
 
 

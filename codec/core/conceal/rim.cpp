@@ -8,7 +8,7 @@ namespace mendcast::conceal {
 namespace {
 
 // A steeper slope is an edge, which does not go on rising.
-constexpr int kSteepestRamp = 10;
+constexpr float kSteepestRamp = 10;
 
 using Floats [[gnu::vector_size(16)]] = float;
 
@@ -81,8 +81,8 @@ void Rim<Size>::read_line(const Plane& plane, const Progress& progress, Place ho
   for (int i = line.first; i < line.end; ++i) {
     line.known[i] = 1;
     const uint8_t* sample = line.start + (i - kReach) * line.along;
-    const int slope = std::clamp(sample[0] - sample[line.outwards], -kSteepestRamp, kSteepestRamp);
-    line.value[i] = sample[0] + lead_ * static_cast<float>(slope);
+    line.value[i] = sample[0];
+    line.behind[i] = sample[line.outwards];
   }
 }
 
@@ -116,6 +116,22 @@ Gradients Rim<Size>::gradients() const {
   return {sums.xx / total, sums.xy / total, sums.yy / total};
 }
 
+// `slant` is how far a line moves along the rim for each sample outwards.
+template <int Size>
+typename Rim<Size>::Samples Rim<Size>::carried_on(const Line& line, float slant) const {
+  const int shift = static_cast<int>(std::floor(slant));
+  const float fraction = slant - static_cast<float>(shift);
+  const int end = line.end - std::max(shift + 1, 0);
+  Samples values = line.value;
+  for (int i = line.first - std::min(shift, 0); i < end; ++i) {
+    const float behind =
+        (1 - fraction) * line.behind[i + shift] + fraction * line.behind[i + shift + 1];
+    const float slope = line.value[i] - behind;
+    values[i] += lead_ * std::min(std::max(slope, -kSteepestRamp), kSteepestRamp);
+  }
+  return values;
+}
+
 template <int Size>
 void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
   const Line& line = lines_[side];
@@ -124,6 +140,7 @@ void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
   const float outwards = (horizontal ? along.y : along.x) * (before ? -1 : 1);
   if (line.gap < 0 || outwards == 0) return;
   const float slant = sideways / outwards;
+  const Samples values = lead_ ? carried_on(line, slant) : line.value;
   for (int depth = 0; depth < Size; ++depth) {
     const auto distance = static_cast<float>(line.gap + depth + 1);
     const float position = kReach + distance * slant;
@@ -134,7 +151,7 @@ void Rim<Size>::add_side(Side side, Direction along, Ends<Size>& ends) const {
     const int row = before ? depth : Size - 1 - depth;
     const int offset = horizontal ? row * Size : row, step = horizontal ? 1 : Size;
     add_between<Size>(&ends.weight[offset], step, &line.known[whole], first, second);
-    add_between<Size>(&ends.value[offset], step, &line.value[whole], first, second);
+    add_between<Size>(&ends.value[offset], step, &values[whole], first, second);
   }
 }
 

@@ -37,7 +37,7 @@ struct Ends {
 template <int Size>
 class Rim {
  public:
-  // `lead` carries the slope of the samples behind the rim on into the hole, by so many samples.
+  // Each line's slope behind the rim is carried on into the hole for `lead` samples.
   Rim(const Plane& plane, const Progress& progress, Place hole, float lead = 0);
 
   // Of the band behind the rim.
@@ -60,10 +60,12 @@ class Rim {
     ptrdiff_t along, outwards;
     int first, end;  // the part that can be used
     Samples known, value;
+    Samples behind;  // one sample further out; set only in the part that can be used
   };
 
   void read_line(const Plane& plane, const Progress& progress, Place hole, Side side, int steps,
                  Trust least);
+  Samples carried_on(const Line& line, float slant) const;
   void add_side(Side side, Direction along, Ends<Size>& ends) const;
 
   float lead_;
