@@ -8,13 +8,16 @@ ALL_CPP := $(CORE) $(shell find tests -name '*.cpp' -o -name '*.hpp')
 # An editable install lists its modules, so a new file in a folder calls for a new install.
 MODULES := $(shell find $(ROOMS) -name '*.py')
 
-.PHONY: demo test lint format stubs install clean
+.PHONY: bench demo test lint format stubs install clean
 
 demo: install
 	$(BIN)/mendcast demo $(SOURCE)
 
 test: install .venv/extra-test
 	$(BIN)/pytest -q -n auto
+
+bench: install .venv/extra-test
+	$(BIN)/python benchmarks/encoder.py $(if $(CLIPS),--clips "$(CLIPS)") $(BENCH)
 
 lint: install .venv/extra-test .venv/extra-lint
 	$(BIN)/ruff check .

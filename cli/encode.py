@@ -17,6 +17,8 @@ def encode(
     slices: Annotated[object, parsed_by(parse_slices, "row|BYTES")] = None,
     keyint: int | None = None,
     fmo: Literal["off", "dispersed", "interleaved"] = "off",
+    effort: int = 1,
+    adaptive_qp: bool = True,
 ) -> None:
     """Encode a video as an H.264 Constrained Baseline stream.
 
@@ -32,7 +34,7 @@ def encode(
     output
         A .264 file, or - for standard output. It is replaced if it exists.
     qp
-        A fixed quantiser from 0 to 51; 28 unless a bit rate is given.
+        The quantiser, from 0 to 51; 28 unless a bit rate is given.
     bitrate
         Such as 1000k. Every frame gets the same share.
     recon
@@ -45,11 +47,20 @@ def encode(
         A key frame every so many frames. By default, only the first.
     fmo
         Two slice groups. FFmpeg cannot decode them.
+    effort
+        0 is the fastest; 2 takes about twice as long as 1 for a smaller stream.
+    adaptive_qp
+        Vary the quantiser by frame and by place, to spend bits on what is predicted from.
     """
     from ..codec.encoder import EncoderSettings
     from ..lab.transcode import EncodeSettings, encode_file
 
     stream = EncodeSettings(
-        qp, bitrate, None if slices is None else parse_slices(str(slices)), keyint
+        qp,
+        bitrate,
+        None if slices is None else parse_slices(str(slices)),
+        keyint,
+        effort,
+        adaptive_qp,
     )
     encode_file(source, output, recon, stream, EncoderSettings(fmo=fmo, threads=threads))

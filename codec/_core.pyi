@@ -119,13 +119,16 @@ class Effort:
         settled_percent: int,
         subsample_rounds: int,
         split_bits: int,
+        bare_split_bits: int,
+        walk_bits: int,
+        halves_bits: int,
         rival_percent: int,
         nudge_rounds: int,
+        intra_bits: int,
         intra_percent: int,
         intra4x4_trials: int,
         trellis: bool,
     ) -> None: ...
-    def tune(self, arg0: int, arg1: int, /) -> None: ...
 
 class FrameHeader:
     def __init__(
@@ -198,6 +201,7 @@ class FrameEncoder:
         ]
         | None,
         target_bits: int,
+        strict_target: bool,
     ) -> CodedFrame: ...
 
 def galois_multiply(a: int, b: int) -> int: ...

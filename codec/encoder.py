@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from . import _core
 from .encoding import parameter_sets
 from .encoding.effort import DEFAULT_EFFORT, EFFORTS, MAX_EFFORT
-from .encoding.importance import Importance, P
+from .encoding.importance import QP_TOLERANCE, Importance
 from .encoding.rate import FINE_STEPS, RateControl
 from .encoding.settings import MAX_QP, BadEncoderInput, EncoderSettings, FramePlan, require_range
 from .picture import Picture, Plane, VideoFormat
@@ -88,7 +88,7 @@ class Encoder:
         """A call that raises BadEncoderInput leaves the encoder as it was."""
         planes = self._planes_of(picture)
         plan.check_grid(self.format.grid)
-        idr = plan.idr or not self._references
+        idr = bool(plan.idr) or not self._references
         if not idr:
             require_range("the reference's distance", plan.reference, 1, len(self._references))
         coded = self._code(planes, plan, idr)
@@ -122,11 +122,13 @@ class Encoder:
             idr=idr,
             idr_id=self._idr_count % 16,
             frame_number=0 if idr else self._frame_number,
-            reference_distance=plan.reference,
+            reference_distance=1 if idr else plan.reference,
             constrained_intra=bool(plan.constrained_intra),
             deblock_control=self.settings.threads > 1,
         )
         forced = np.ones(self.format.grid, np.bool_) if idr else _packed(plan.force_intra, np.bool_)
+
+        target_bits = 8 * min(int(plan.target_bytes or 0), _LARGEST_SIZE)
 
         def code_pass(
             fine_qp: int, expected: NDArray[np.int32] | None, earlier: _core.CodedFrame | None
@@ -141,20 +143,20 @@ class Encoder:
                 reference=None if idr else self._references[plan.reference - 1],
                 previous=earlier or (self._references[0] if self._references else None),
                 fine_qp=fine_qps if plan.qp is None else np.minimum(fine_qps, MAX_QP * FINE_STEPS),
-                qp_tolerance=P["tolerance"] if adaptive else 0,
+                qp_tolerance=QP_TOLERANCE if adaptive else 0,
                 force_intra=forced,
                 inter_penalty=_packed(plan.inter_penalty, np.float32),
                 clean_rows=min(plan.clean_rows, self.format.grid[0]),
                 slice_per_row=plan.slices == "row",
                 slice_cap=0 if plan.slices in ("row", None) else min(plan.slices, _LARGEST_SIZE),
                 expected_bits=expected,
-                target_bits=8 * target_bytes,
+                target_bits=target_bits,
+                strict_target=earlier is not None,
             )
 
-        target_bytes = min(int(plan.target_bytes or 0), _LARGEST_SIZE)
         if plan.qp is not None:
-            return code_pass(plan.qp * FINE_STEPS, None, None)
-        return self._rate.code(code_pass, target_bytes, forced, passes=4)
+            return code_pass(int(plan.qp) * FINE_STEPS, None, None)
+        return self._rate.code(code_pass, target_bits, forced, hurried=plan.effort == 0)
 
     def _describe(self, coded: _core.CodedFrame, source: Plane, idr: bool) -> EncodedFrame:
         y, u, v = coded.planes()

@@ -14,7 +14,8 @@ from ..client.sinks.raw import RawSink
 from ..codec.annexb import join_units, split_units
 from ..codec.conceal.interface import Concealment
 from ..codec.decoder import decode_stream
-from ..codec.encoder import EncodedFrame, Encoder, EncoderSettings, FramePlan
+from ..codec.encoder import DEFAULT_EFFORT, EncodedFrame, Encoder, EncoderSettings, FramePlan
+from ..codec.encoding.importance import scheduled_qp
 from ..codec.errors import MalformedStream
 from ..codec.picture import Picture
 from ..common.errors import BadSetting, MediaError
@@ -36,6 +37,8 @@ class EncodeSettings:
     bitrate: float | None = None
     slices: Literal["row"] | int | None = None
     keyint: int | None = None
+    effort: int = DEFAULT_EFFORT
+    adaptive_qp: bool = True
 
     def __post_init__(self) -> None:
         if self.qp is not None and self.bitrate is not None:
@@ -58,7 +61,7 @@ def encode_file(
         sink = recon and stack.enter_context(closing(open_sink(recon, overwrite=True)))
         pictures = islice(source, _SCENE_FRAMES if name == SCENE else None)
         frame = None
-        for frame, data in _encode(encoder, pictures, stream):
+        for frame, data in encode_pictures(encoder, pictures, stream):
             file.write(data)
             if sink:
                 sink.write(frame.picture, source.format)
@@ -87,20 +90,25 @@ def _decoding_sink(output: str) -> Sink:
     return open_sink(output, overwrite=True)
 
 
-def _encode(
+def encode_pictures(
     encoder: Encoder, pictures: Iterable[Picture], stream: EncodeSettings
 ) -> Iterator[tuple[EncodedFrame, bytes]]:
+    """Each frame, and its part of the byte stream."""
     qp = DEFAULT_QP if stream.qp is None else stream.qp
     share = (stream.bitrate or 0) / 8 / float(encoder.format.fps)
     reach, credit, framing = _LARGEST_CORRECTION * share, 0.0, 0
     for index, picture in enumerate(pictures):
         target = max(1, round(share + min(max(credit, -reach), reach)) - framing)
+        age = index % stream.keyint if stream.keyint else index
+        frame_qp = scheduled_qp(qp, age, stream.keyint) if stream.adaptive_qp else qp
         plan = FramePlan(
-            qp=None if share else qp,
+            qp=None if share else frame_qp,
             target_bytes=target if share else None,
-            idr=stream.keyint is not None and index % stream.keyint == 0,
+            idr=age == 0,
             slices=stream.slices,
             constrained_intra=False,
+            effort=stream.effort,
+            adaptive_qp=stream.adaptive_qp,
         )
         frame = encoder.encode(picture, plan)
         data = join_units([*encoder.parameter_sets, *frame.slices] if frame.idr else frame.slices)

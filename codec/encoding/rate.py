@@ -1,5 +1,5 @@
 """Meets a size for each frame: a model picks the QP, the core steers while it codes, and a frame
-that still misses is coded again with what the first pass showed.
+that still misses is coded again with what that pass showed.
 
 QPs here are fine ones, in eighths of a step.
 """
@@ -7,7 +7,7 @@ QPs here are fine ones, in eighths of a step.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,19 +16,23 @@ from .._core import CodedFrame
 
 FINE_STEPS = 8
 MAX_FINE_QP = 90 * FINE_STEPS  # past QP 51 the core drops ever more of the residual
-P: dict[str, Any] = {"slope": 32, "memory": 0.5, "tol": 0.05, "uneven": 24, "damp": 1.0}
 
+_TOLERANCE = 0.047
+_MOST_PASSES = 4
+_UNEVEN = 3 * FINE_STEPS  # a pass that began further off looks different at the top and the bottom
 _INTRA_HALVING = 7 * FINE_STEPS  # the rise in QP that halves the bits
 _INTER_HALVING = 4 * FINE_STEPS
-_MOST_PASSES = 4
 _FIRST_QP = 26 * FINE_STEPS
 _FIRST_INTRA_BITS = 120.0  # for a macroblock of ordinary video at _FIRST_QP
+_SKIP_BITS = 0.05
+_MOST_BITS = 3200  # of a macroblock
 _LARGEST_CORRECTION = 24 * FINE_STEPS
 _CORRECTIONS = range(-_LARGEST_CORRECTION, _LARGEST_CORRECTION + 1)
-_INTRA_GROWTH = np.array([2 ** (c / _INTRA_HALVING) for c in _CORRECTIONS], np.float64)
-_INTER_GROWTH = np.array([2 ** (c / _INTER_HALVING) for c in _CORRECTIONS], np.float64)
+_INTRA_GROWTH = np.array([2 ** (c / _INTRA_HALVING) for c in _CORRECTIONS])
+_INTER_GROWTH = np.array([2 ** (c / _INTER_HALVING) for c in _CORRECTIONS])
 
 Bits = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 CodePass = Callable[[int, NDArray[np.int32], CodedFrame | None], CodedFrame]
 """Takes a fine QP, each macroblock's expected bits in sixteenths, and the pass before."""
 
@@ -45,16 +49,16 @@ class _Forecast:
     def of_pass(cls, qp: int, coded: CodedFrame) -> "_Forecast":
         bits, index = coded.bits().astype(np.float64), coded.correction() + _LARGEST_CORRECTION
         intra = bits * coded.intra()
-        return cls(
-            qp, intra * _INTRA_GROWTH.take(index), (bits - intra) * _INTER_GROWTH.take(index)
-        )
+        inter = bits - intra
+        return cls(qp, intra * _INTRA_GROWTH.take(index), inter * _INTER_GROWTH.take(index))
 
     def _factors(self, qp: int) -> tuple[float, float]:
         return 2 ** ((self.qp - qp) / _INTRA_HALVING), 2 ** ((self.qp - qp) / _INTER_HALVING)
 
-    def bits_at(self, qp: int) -> Bits:
+    def sixteenths_at(self, qp: int) -> NDArray[np.int32]:
         intra_factor, inter_factor = self._factors(qp)
-        return self.intra * (intra_factor) + self.inter * (inter_factor)
+        bits = self.intra * intra_factor + self.inter * inter_factor
+        return (16 * np.minimum(bits, _MOST_BITS)).astype(np.int32)
 
     def qp_for(self, target_bits: int) -> int:
         intra, inter = float(self.intra.sum()), float(self.inter.sum())
@@ -67,65 +71,61 @@ class _Forecast:
         return qp
 
 
+class _Attempt(NamedTuple):
+    fault: float
+    coded: CodedFrame
+    seen: _Forecast
+
+
 class RateControl:
     def __init__(self, grid: tuple[int, int]) -> None:
         self._qp = _FIRST_QP
         # At self._qp: what each macroblock takes when it is forced to intra, and when it is free.
-        self._forced_bits: Bits = np.full(grid, _FIRST_INTRA_BITS, np.float64)
+        self._forced_bits: Bits = np.full(grid, _FIRST_INTRA_BITS)
         self._free_bits: Bits | None = None
-        self.passes = 0
 
     def code(
-        self, code_pass: CodePass, target_bytes: int, forced: NDArray[np.bool_] | None, passes: int
+        self, code_pass: CodePass, target_bits: int, forced: Mask | None, hurried: bool
     ) -> CodedFrame:
-        """`forced` marks the macroblocks that must be intra."""
-        target = 8 * target_bytes
+        """`forced` marks what must be intra. A `hurried` frame may miss by twice as much."""
+        tolerance = 2 * _TOLERANCE if hurried else _TOLERANCE
         forecast = self._forecast(forced)
-        qp = forecast.qp_for(target)
+        qp = forecast.qp_for(target_bits)
         coded: CodedFrame | None = None
-        tried: list[tuple[float, CodedFrame, _Forecast]] = []
-        for _ in range(passes):
-            expected = np.minimum(forecast.bits_at(qp), 4096) * 16
-            coded = code_pass(qp, expected.astype(np.int32), coded)
-            self.passes += 1
+        attempts: list[_Attempt] = []
+        for _ in range(_MOST_PASSES):
+            coded = code_pass(qp, forecast.sixteenths_at(qp), coded)
             forecast = _Forecast.of_pass(qp, coded)
-            miss = int(coded.bits().sum()) / target - 1
-            better_qp = forecast.qp_for(target)
-            uneven = abs(better_qp - qp) > P["uneven"]
-            tried.append((abs(miss) + uneven * P["tol"] / 2, coded, forecast))
-            if (abs(miss) <= P["tol"] and not uneven) or (
-                better_qp == qp and qp in (0, MAX_FINE_QP)
-            ):
+            miss = int(coded.bits().sum()) / target_bits - 1
+            better_qp = forecast.qp_for(target_bits)
+            uneven = not hurried and len(attempts) < 2 and abs(better_qp - qp) > _UNEVEN
+            # Too large a frame is late, which is worse than too small a one.
+            fault = max(abs(miss), 2 * miss - tolerance, uneven * tolerance)
+            attempts.append(_Attempt(fault, coded, forecast))
+            out_of_reach = better_qp == qp and qp in (0, MAX_FINE_QP)
+            if fault < tolerance or out_of_reach:
                 break
             qp = better_qp
-        _, coded, forecast = min(tried, key=lambda attempt: attempt[0])
-        self._learn(forecast, coded.intra(), forced)
-        return coded
+        best = min(attempts, key=lambda attempt: attempt.fault)
+        self._learn(best.seen, best.coded.intra(), forced)
+        return best.coded
 
-    def _forecast(self, forced: NDArray[np.bool_] | None) -> _Forecast:
+    def _forecast(self, forced: Mask | None) -> _Forecast:
         free = self._forced_bits / 4 if self._free_bits is None else self._free_bits
         if forced is None:
             return _Forecast(self._qp, np.zeros_like(free), free)
         return _Forecast(self._qp, self._forced_bits * forced, free * ~forced)
 
-    def _learn(
-        self, seen: _Forecast, intra: NDArray[np.bool_], forced: NDArray[np.bool_] | None
-    ) -> None:
-        rescaled = self._forced_bits * np.float64(2 ** ((self._qp - seen.qp) / _INTRA_HALVING))
+    def _learn(self, seen: _Forecast, intra: Mask, forced: Mask | None) -> None:
+        rescaled = self._forced_bits * 2 ** ((self._qp - seen.qp) / _INTRA_HALVING)
         self._forced_bits = np.where(intra, seen.intra, rescaled)
-        fresh = seen.intra + seen.inter + (0.05)
-        if forced is not None and forced.all():
-            self._free_bits = None
-        elif self._free_bits is None:
-            self._free_bits = fresh
-        else:
-            # The newest frame sets the total; where the bits go is steadier as an average.
-            if forced is None:
-                scale = fresh.sum() / self._free_bits.sum()
-            else:
-                scale = (fresh * ~forced).sum() / (self._free_bits * ~forced).sum()
-            older = self._free_bits * scale
-            if forced is not None:
-                fresh = np.where(forced, older, fresh)
-            self._free_bits = fresh + (older - fresh) * (P["memory"])
         self._qp = seen.qp
+        fresh = seen.intra + seen.inter + _SKIP_BITS
+        free = np.True_ if forced is None else ~forced
+        if not free.any():
+            self._free_bits = None
+            return
+        # The newest frame sets the total; where the bits go is steadier as an average.
+        older = fresh if self._free_bits is None else self._free_bits
+        older = older * float((fresh * free).sum() / (older * free).sum())
+        self._free_bits = np.where(free, (fresh + older) / 2, older)

@@ -20,6 +20,8 @@ class BadEncoderInput(MendcastError):
 
 
 def require_range(name: str, value: int, low: int, high: int | None = None) -> None:
+    if not hasattr(value, "__index__"):
+        raise BadEncoderInput(f"{name} must be a whole number, not {value!r}")
     if value < low or (high is not None and value > high):
         rule = f"at least {low}" if high is None else f"from {low} to {high}"
         raise BadEncoderInput(f"{name} must be {rule}, not {value}")

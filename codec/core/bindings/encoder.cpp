@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <stdexcept>
+#include <utility>
 
 #include "bindings/arrays.hpp"
 #include "bindings/bindings.hpp"
@@ -54,7 +55,8 @@ CodedFrame encode(FrameEncoder& self, const PlaneArray& y, const PlaneArray& u, 
                   const std::optional<Grid<bool>>& force_intra,
                   const std::optional<Grid<float>>& inter_penalty, int clean_rows,
                   bool slice_per_row, int slice_cap,
-                  const std::optional<Grid<int32_t>>& expected_bits, int64_t target_bits) {
+                  const std::optional<Grid<int32_t>>& expected_bits, int64_t target_bits,
+                  bool strict_target) {
   const int columns = self.mb_columns(), rows = self.mb_rows();
   const FrameJob job{{source_plane(y, 16, columns, rows), source_plane(u, 8, columns, rows),
                       source_plane(v, 8, columns, rows)},
@@ -70,7 +72,8 @@ CodedFrame encode(FrameEncoder& self, const PlaneArray& y, const PlaneArray& u, 
                      slice_per_row,
                      slice_cap,
                      grid_data(self, expected_bits),
-                     target_bits};
+                     target_bits,
+                     strict_target};
   const nb::gil_scoped_release released;
   return self.encode(job);
 }
@@ -109,10 +112,10 @@ Array<float> squared_error_of(const CodedFrame& coded, const PlaneArray& y) {
 
 void bind_settings(nb::module_& module) {
   nb::class_<Effort>(module, "Effort")
-      .def(nb::init<int, int, int, int, int, int, int, int, bool>(), "skip_bits"_a,
-           "settled_percent"_a, "subsample_rounds"_a, "split_bits"_a, "rival_percent"_a,
-           "nudge_rounds"_a, "intra_percent"_a, "intra4x4_trials"_a, "trellis"_a)
-      .def("tune", [](Effort& e, int i, int value) { e.x[i] = value; });
+      .def(nb::init<int, int, int, int, int, int, int, int, int, int, int, int, bool>(),
+           "skip_bits"_a, "settled_percent"_a, "subsample_rounds"_a, "split_bits"_a,
+           "bare_split_bits"_a, "walk_bits"_a, "halves_bits"_a, "rival_percent"_a, "nudge_rounds"_a,
+           "intra_bits"_a, "intra_percent"_a, "intra4x4_trials"_a, "trellis"_a);
   nb::class_<FrameHeader>(module, "FrameHeader")
       .def(nb::init<bool, int, int, int, bool, bool>(), "idr"_a, "idr_id"_a, "frame_number"_a,
            "reference_distance"_a, "constrained_intra"_a, "deblock_control"_a);
@@ -139,7 +142,7 @@ void bind_encoder(nb::module_& module) {
       .def("encode", &encode, "y"_a, "u"_a, "v"_a, "header"_a, "effort"_a, "reference"_a.none(),
            "previous"_a.none(), "fine_qp"_a, "qp_tolerance"_a, "force_intra"_a.none(),
            "inter_penalty"_a.none(), "clean_rows"_a, "slice_per_row"_a, "slice_cap"_a,
-           "expected_bits"_a.none(), "target_bits"_a);
+           "expected_bits"_a.none(), "target_bits"_a, "strict_target"_a);
 }
 
 }  // namespace mendcast

@@ -7,6 +7,11 @@
 namespace mendcast::encoder {
 namespace {
 
+// At QP 12, in hundredths and sixteenths. The first doubles every three steps, the second every
+// six.
+constexpr int kLambda = 72;
+constexpr int kSatdLambda = 13;
+
 constexpr int kHorizontalReach = 511;
 constexpr int kMostMacroblockBits = 3200;  // A.3.1
 constexpr float kLargestPenalty = 255.0f * 255.0f * 256.0f;
@@ -92,10 +97,8 @@ void BandEncoder::prepare_site(int address, int fine_qp) {
   if (std::abs(fine_qp - kFineSteps * site_.previous_qp) <= job_->qp_tolerance) {
     site_.qp = site_.previous_qp;
   }
-  site_.lambda =
-      scale_by_fine_steps(site_.effort.x[22] * 256, 2 * (fine_qp - 12 * kFineSteps)) / 100;
-  site_.satd_lambda =
-      static_cast<int>(scale_by_fine_steps(site_.effort.x[23], fine_qp - 12 * kFineSteps));
+  site_.lambda = scale_by_fine_steps(error_cost(kLambda), 2 * (fine_qp - 12 * kFineSteps)) / 100;
+  site_.satd_lambda = static_cast<int>(scale_by_fine_steps(kSatdLambda, fine_qp - 12 * kFineSteps));
 
   site_.around = map_.neighbours(site_.x, site_.y, static_cast<int32_t>(slices_.size()));
   site_.intra_around = site_.around.for_intra(job_->header.constrained_intra);
@@ -122,8 +125,8 @@ InterOptions BandEncoder::inter_options(int address, int fine_qp) const {
     // Deblocking carries the rows below three lines up, and the filter taps reach three further.
     lowest = std::min(lowest, 4 * (16 * (job_->clean_rows - 1 - y) - 6));
   }
-  options.range = {motion_vector(-reach(x, kHorizontalReach), -reach(y, vertical_reach_)),
-                   motion_vector(reach(columns - 1 - x, kHorizontalReach), lowest)};
+  options.range = {-reach(x, kHorizontalReach), reach(columns - 1 - x, kHorizontalReach),
+                   -reach(y, vertical_reach_), lowest};
   if (const CodedFrame* previous = job_->previous) {
     const MotionVector* here = &previous->motion[4 * y * columns + 2 * x];
     options.hints = {here[2 * columns + 1], here[x + 1 < columns ? 2 : 0],
@@ -174,8 +177,8 @@ void BandEncoder::report(int address, int fine_qp, int bits, const Candidate& c)
                 &coded.motion[2 * ((2 * site_.y + i) * map_.columns() + site_.x)]);
   }
   if (!mb.intra()) {
-    coded.inherited[address] = static_cast<int16_t>(
-        c.pattern ? int64_t{256} * (c.luma_error + 1) / (c.prediction_error + 1) : 256);
+    coded.inherited[address] =
+        static_cast<int16_t>(c.pattern ? 256u * c.luma_error / (c.prediction_error + 1) : 256);
   }
   if (mb.type == MbType::kSkip && decision_.searched()) {
     coded.settled[address] = {static_cast<int32_t>(c.cost / error_cost(1)),

@@ -1,5 +1,7 @@
 #include "encoder/frame_encoder.hpp"
 
+#include <algorithm>
+#include <iterator>
 #include <numeric>
 
 namespace mendcast::encoder {
@@ -51,7 +53,7 @@ std::vector<Band> FrameEncoder::plan_bands(const FrameJob& job) const {
       const int64_t all = sum_of(job.expected_bits, 0, rows_ * columns_);
       const int64_t own = sum_of(job.expected_bits, first, first + size);
       band.feedback =
-          RateFeedback(own, job.target_bits * (own + 1) / (all + 1), size, job.effort.x);
+          RateFeedback(own, job.target_bits * (own + 1) / (all + 1), size, job.strict_target);
     }
     bands.push_back(band);
   }

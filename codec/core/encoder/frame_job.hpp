@@ -49,6 +49,7 @@ struct FrameJob {
   // With these, the QPs are corrected on the way so that the frame takes target_bits.
   const int32_t* expected_bits = nullptr;  // at fine_qp, in 16ths
   int64_t target_bits = 0;
+  bool strict_target = false;  // size matters more than an even QP
 };
 
 }  // namespace mendcast::encoder

@@ -6,6 +6,8 @@
 namespace mendcast::encoder {
 namespace {
 
+constexpr int kBlocksHeaderBits = 12;  // what intra 4x4 spends besides its modes
+
 // A mode and its estimate in one number, so that the smallest is the best.
 constexpr int kNoMode = INT32_MAX;
 constexpr int ranked(int estimate, int mode) { return estimate * 16 + mode; }
@@ -73,8 +75,7 @@ IntraSearch::CodedBlock IntraSearch::code_block(int x, int y, int mode, int mode
   const Quantiser& q = quantiser(site_.qp, kWholeBlock);
   CodedBlock block;
   BlockValue value{0, empty_block_bits(table)};
-  if (site_.measure.quantise(block.levels, &block.mask, coefficients, 1, q.steps,
-                             rounding_for(site_, true))) {
+  if (site_.measure.quantise(block.levels, &block.mask, coefficients, 1, q.steps, kIntraRounding)) {
     value = settle_levels(block.levels, block.mask, coefficients, q, table, site_.lambda,
                           site_.effort.trellis);
   }
@@ -101,7 +102,7 @@ Cost IntraSearch::code_4x4(Candidate& c, int limit) {
   modes.load(site_.intra_around);
   c.counts = site_.counts;
   c.pattern = 0;
-  int estimate = site_.satd_lambda * site_.effort.x[10];
+  int estimate = site_.satd_lambda * kBlocksHeaderBits;
   int quadrant_bits[4] = {};
   Cost error = 0;
   for (int i = 0; i < 16; ++i) {
@@ -119,8 +120,7 @@ Cost IntraSearch::code_4x4(Candidate& c, int limit) {
     const int first = take_best(ranks);
     estimate += first / 16;
     // The blocks so far may take somewhat more than their share of the limit.
-    if (estimate > int64_t{limit} * std::min(i + 1 + site_.effort.x[11], 16) / 16)
-      return kUnaffordable;
+    if (estimate > int64_t{limit} * std::min(i + 4, 16) / 16) return kUnaffordable;
 
     const int table = token_table(c.counts.predict(cell));
     const auto code = [&](int rank) {

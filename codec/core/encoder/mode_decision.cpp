@@ -10,6 +10,13 @@ namespace {
 constexpr int kNoLimit = INT32_MAX;
 constexpr int kPcmBits = 384 * 8 + 13;
 
+// SATD overrates intra 16x16, whose DC has a transform of its own, so it gets more of the limit.
+constexpr int kWholeIntraPercent = 125;
+// Intra 4x4 is tried if 16x16 came within the first of the limit, and dropped at the second of it.
+constexpr int kBlocksHopePercent = 160;
+constexpr int kBlocksRivalPercent = 130;
+constexpr int kFewestBlocksBits = 40;
+
 int percent_of(int64_t value, int percent) {
   return static_cast<int>(std::min<int64_t>(value * percent / 100, kNoLimit));
 }
@@ -50,8 +57,7 @@ bool ModeDecision::keep_if_better(Candidate*& candidate) {
 
 Cost ModeDecision::side_cost(const Candidate& candidate) const {
   // Breaking a run of skips costs about as much as the shorter of its two parts.
-  const int run_bits =
-      site_.in_p_slice ? std::min(unsigned_bits(site_.skip_run), site_.effort.x[12]) : 0;
+  const int run_bits = site_.in_p_slice ? std::min(unsigned_bits(site_.skip_run), 5) : 0;
   return site_.lambda * (run_bits + header_bits(site_, candidate));
 }
 
@@ -88,27 +94,29 @@ int ModeDecision::try_inter(const InterOptions& options) {
   std::array<Partitioning, 4> found = {search.whole(options.hints)};
   const Partitioning& whole = found[0];
   work_ += 5;
-  if (whole.estimate / site_.satd_lambda > effort.split_bits) {
+  const Candidate& coded = *(try_partitioning(whole) ? best_ : trial_);
+  const bool has_residual = coded.pattern % 16 && best_->type() != MbType::kSkip;
+  if (whole.estimate / site_.satd_lambda >
+      (has_residual ? effort.split_bits : effort.bare_split_bits)) {
     const Partitioning& quarters = found[3] = search.quarters(whole);
     work_ += 10;
-    if (quarters.estimate < whole.estimate + site_.satd_lambda * effort.x[13]) {
+    if (quarters.estimate < whole.estimate + site_.satd_lambda * effort.halves_bits) {
       found[1] = search.halves(MbType::kInter16x8, whole, quarters);
       found[2] = search.halves(MbType::kInter8x16, whole, quarters);
       work_ += 10;
     }
   }
   const Partitioning& likeliest = *std::ranges::min_element(found, {}, &Partitioning::estimate);
-  try_partitioning(likeliest);
   const int limit = percent_of(likeliest.estimate, effort.rival_percent);
-  for (const Partitioning& parts : found) {
-    if (&parts != &likeliest && parts.estimate < limit) try_partitioning(parts);
+  for (const Partitioning& parts : std::span(found).subspan(1)) {
+    if (&parts == &likeliest || parts.estimate < limit) try_partitioning(parts);
   }
   if (effort.nudge_rounds > 0) nudge(search, options.range);
   return likeliest.estimate;
 }
 
 // SATD does not know what the quantiser will drop, so the vectors next to its choice are coded too.
-void ModeDecision::nudge(MotionSearch& search, MotionRange range) {
+void ModeDecision::nudge(MotionSearch& search, const MotionRange& range) {
   const auto try_moved = [&](Partitioning parts, int quadrant, MotionVector mv) {
     if (!range.holds(mv) || mv == parts.motion[quadrant]) return false;
     parts.motion[quadrant] = mv;
@@ -137,19 +145,19 @@ void ModeDecision::nudge(MotionSearch& search, MotionRange range) {
 
 void ModeDecision::try_intra(const Frame& frame, int inter_estimate) {
   const Effort& effort = site_.effort;
-  if (best_->cost < site_.lambda * effort.x[14]) return;
+  if (best_->cost < site_.lambda * effort.intra_bits) return;
   // SATD says nothing of the penalty, so where that matters intra is always coded.
   const bool penalised = site_.inter_penalty > best_->cost / 8;
-  if (!penalised && best_->cost < kUnaffordable && effort.x[17] && best_->type() == MbType::kSkip)
-    return;
+
   const int limit = penalised ? kNoLimit : percent_of(inter_estimate, effort.intra_percent);
   IntraSearch search(site_, frame);
   trial_->chroma_mode = spare_->chroma_mode = 0;
-  Cost luma_cost = search.code_16x16(*trial_, limit);
+  Cost luma_cost = search.code_16x16(*trial_, percent_of(limit, kWholeIntraPercent));
   work_ += 3;
-  if (effort.intra4x4_trials > 0 && search.estimate_16x16() < percent_of(limit, effort.x[15]) &&
-      std::min(luma_cost, best_->cost) > site_.lambda * effort.x[18]) {
-    const int rival_limit = percent_of(search.estimate_16x16(), effort.x[16]);
+  if (effort.intra4x4_trials > 0 &&
+      search.estimate_16x16() < percent_of(limit, kBlocksHopePercent) &&
+      std::min(luma_cost, best_->cost) > site_.lambda * kFewestBlocksBits) {
+    const int rival_limit = percent_of(search.estimate_16x16(), kBlocksRivalPercent);
     const Cost blocks_cost = search.code_4x4(*spare_, std::min(limit, rival_limit));
     work_ += 12;
     if (blocks_cost < kUnaffordable &&

@@ -30,7 +30,7 @@ class ModeDecision {
   bool try_skip(const InterOptions& options);
   int try_inter(const InterOptions& options);
   bool try_partitioning(const Partitioning& parts);
-  void nudge(MotionSearch& search, MotionRange range);
+  void nudge(MotionSearch& search, const MotionRange& range);
   void try_intra(const Frame& frame, int inter_estimate);
   Cost side_cost(const Candidate& candidate) const;
   bool keep_if_better(Candidate*& candidate);

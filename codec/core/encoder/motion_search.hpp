@@ -3,27 +3,13 @@
 
 #include <span>
 
-#include "encoder/candidate.hpp"
-#include "encoder/reference.hpp"
+#include "encoder/block_search.hpp"
 
 namespace mendcast::encoder {
 
-// The vectors that a macroblock may use, ends included.
-struct MotionRange {
-  MotionVector low, high;
-
-  bool empty() const { return low.y > high.y; }
-  bool holds(MotionVector mv) const {
-    return (mv.x >= low.x) & (mv.x <= high.x) & (mv.y >= low.y) & (mv.y <= high.y);
-  }
-  MotionVector nearest(MotionVector mv) const {
-    return {std::clamp(mv.x, low.x, high.x), std::clamp(mv.y, low.y, high.y)};
-  }
-};
-
 class MotionSearch {
  public:
-  MotionSearch(Site& site, Reference& reference, MotionRange range)
+  MotionSearch(Site& site, Reference& reference, const MotionRange& range)
       : site_(site), reference_(reference), range_(range) {}
 
   // `hints` are where this area and those beside it went in the last frame.
@@ -41,7 +27,7 @@ class MotionSearch {
 
   Site& site_;
   Reference& reference_;
-  MotionRange range_;
+  const MotionRange& range_;
 };
 
 }  // namespace mendcast::encoder

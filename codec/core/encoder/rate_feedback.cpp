@@ -18,11 +18,11 @@ int64_t corrected(int64_t bits, int correction) {
 
 }  // namespace
 
-RateFeedback::RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks,
-                           const int* x)
-    : x_(x),
-      target_(16 * target_bits),
+RateFeedback::RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks, bool strict)
+    : target_(16 * target_bits),
+      slack_(target_ * (strict ? 2 : 6) / 100 + 16),
       still_expected_(expected_bits),
+      largest_drop_(strict ? 6 : 2),
       interval_(std::max(1, macroblocks / kUpdatesPerBand)),
       until_update_(interval_) {}
 
@@ -32,13 +32,12 @@ void RateFeedback::update() {
   still_expected_ -= recently_expected_;
   recently_expected_ = 0;
 
-  // A surprise is taken to go on, but only once it outweighs `doubt`. The slack keeps the last
-  // macroblocks from swinging widely over a few bits.
-  const int64_t doubt = target_ * x_[19] / 100 + 16, slack = target_ * x_[20] / 100 + 16;
+  // A surprise is taken to go on, but only once it outweighs `doubt`.
+  const int64_t doubt = target_ * 2 / 5 + 16;
   const int64_t surprise = 256 * (spent_ + doubt) / (foreseen_ + doubt);
-  const int64_t coming = still_expected_ * surprise / 256 + slack;
-  const int64_t left = target_ - spent_ + slack;
-  const int lowest = std::max(-kLargestFall, correction_ - x_[21]);
+  const int64_t coming = still_expected_ * surprise / 256 + slack_;
+  const int64_t left = target_ - spent_ + slack_;
+  const int lowest = std::max(-kLargestFall, correction_ - largest_drop_);
   const int highest = std::min(kLargestRise, correction_ + 2 * kFineSteps);
   correction_ = lowest;
   while (correction_ < highest && corrected(coming, correction_) > left) ++correction_;

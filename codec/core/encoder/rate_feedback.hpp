@@ -9,7 +9,7 @@ namespace mendcast::encoder {
 class RateFeedback {
  public:
   RateFeedback() = default;
-  RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks, const int* x);
+  RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks, bool strict);
 
   // In fine QP steps.
   int correction() const { return correction_; }
@@ -23,9 +23,10 @@ class RateFeedback {
  private:
   void update();
 
-  const int* x_ = nullptr;
   int64_t target_ = 0;
+  int64_t slack_ = 0;  // keeps the last macroblocks from swinging widely over a few bits
   int64_t still_expected_ = 0;
+  int largest_drop_ = 0;  // in one update
   int64_t recently_expected_ = 0;
   int64_t foreseen_ = 0;  // what was expected so far, with the corrections that were made
   int64_t spent_ = 0;

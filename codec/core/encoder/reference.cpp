@@ -48,6 +48,12 @@ void Reference::fill(int column, int row) {
   const int x = column * kTileWidth - kLumaPadding, top = row * kTileHeight - kLumaPadding;
   const int y = std::max(top, -kReach);
   const int end = std::min(top + kTileHeight, luma().height + kReach + 1);
+  // The tile to the right is likely to be next, and the hardware does not foresee its lines.
+  for (int line = y; line < end; ++line) {
+    for (const PlaneBuffer& half : halves_)
+      __builtin_prefetch(half.plane().at(x + kTileWidth, line), 1);
+    __builtin_prefetch(luma().at(x + 2 * kTileWidth, line + 3));
+  }
   encoder_kernels().half_samples(halves_[0].plane().at(x, y), halves_[1].plane().at(x, y),
                                  halves_[2].plane().at(x, y), luma().at(x, y), stride_, end - y);
 }
@@ -58,7 +64,7 @@ void Reference::predict(const Site& site, const Partitioning& parts, Samples& pr
   for (int i = 0; i < partition_count(shape); ++i) {
     const int quadrant = quadrant_of(shape, i), x = quadrant % 2 * 8, y = quadrant / 2 * 8;
     const MotionVector mv = parts.motion[quadrant];
-    const Blocks blocks = locate(16 * site.x + x, 16 * site.y + y, mv);
+    const Blocks blocks = locate(4 * (16 * site.x + x) + mv.x, 4 * (16 * site.y + y) + mv.y);
     site.measure.average[shape](prediction.at(x, y), blocks.a, blocks.b, stride_);
 
     const int chroma_x = 8 * site.x + x / 2 + (mv.x >> 3),

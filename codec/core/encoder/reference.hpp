@@ -26,10 +26,10 @@ class Reference {
   void use(const Frame& frame);
   const Plane& luma() const { return frame_->y(); }
 
-  // For a block of at most 16x16 at sample (x, y).
-  Blocks locate(int x, int y, MotionVector mv) {
-    x += mv.x >> 2, y += mv.y >> 2;
-    const int fraction = (mv.y & 3) * 4 + (mv.x & 3);
+  // For a block of at most 16x16, at a place in quarter samples.
+  Blocks locate(int x, int y) {
+    const int fraction = (y & 3) * 4 + (x & 3);
+    x >>= 2, y >>= 2;
     const int tile = tile_at(x, y);
     if (!(ready_[tile] & kSurroundingsReady) && fraction) [[unlikely]]
       fill_from(tile);
@@ -49,7 +49,7 @@ class Reference {
   int tile_at(unsigned x, unsigned y) const {
     return (y + kLumaPadding) / kTileHeight * tile_columns_ + (x + kLumaPadding) / kTileWidth;
   }
-  void fill_from(int tile);
+  [[gnu::noinline]] void fill_from(int tile);
   void fill(int column, int row);
 
   const Frame* frame_ = nullptr;

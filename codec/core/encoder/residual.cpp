@@ -6,6 +6,9 @@
 namespace mendcast::encoder {
 namespace {
 
+// Of chroma's error against luma's, in 16ths. At 16, chroma would pay for part of luma's gain.
+constexpr int kChromaWeight = 21;
+
 using Block = int16_t[16];
 
 // Settles one candidate's blocks against their coefficients, which begin at block `first`.
@@ -15,7 +18,7 @@ class BlockCoder {
       : site_(site),
         candidate_(candidate),
         lambda_(lambda),
-        rounding_(rounding_for(site, is_intra(candidate.type()))) {}
+        rounding_(is_intra(candidate.type()) ? kIntraRounding : kInterRounding) {}
 
   void transform(int first, int count) {
     site_.measure.transform(coefficients[first], site_.source.data + 16 * first,
@@ -112,18 +115,17 @@ void reconstruct_intra16x16(const Site& site, Candidate& c) {
 
 }  // namespace
 
-int rounding_for(const Site& site, bool intra) { return site.effort.x[intra] * 655; }
-
 Cost code_inter_luma(const Site& site, Candidate& c) {
   start_luma(site, c);
   const Quantiser& q = quantiser(site.qp, kWholeBlock);
-  BlockCoder coder(site, c, site.lambda);
+  // Later frames inherit what the levels mend, which makes them a little cheaper than they look.
+  BlockCoder coder(site, c, site.lambda * 7 / 8);
   coder.transform(0, 16);
   BlockValue value;
   if (coder.quantise(0, 16, q)) {
     for (int quadrant = 0; quadrant < 4; ++quadrant) {
       if (!quadrant_mask(c, quadrant)) continue;
-      const BlockValue kept = coder.settle_quadrants(quadrant, quadrant + 1, q, site.effort.x[2]);
+      const BlockValue kept = coder.settle_quadrants(quadrant, quadrant + 1, q, 1);
       c.pattern |= (kept.bits > 0) << quadrant;
       value += kept;
     }
@@ -157,12 +159,12 @@ Cost code_intra16x16_luma(const Site& site, Candidate& c) {
 
 Cost chroma_error_cost(const Site& site, const Samples& prediction) {
   return error_cost(site.measure.squared_error(site.source.chroma(), prediction.chroma(), 8)) *
-         site.effort.x[3] / 16;
+         kChromaWeight / 16;
 }
 
 Cost code_chroma(const Site& site, Candidate& c) {
   const int qp = chroma_qp(site.qp, 0);
-  const Cost lambda = site.lambda * 16 / site.effort.x[3];
+  const Cost lambda = site.lambda * 16 / kChromaWeight;
   BlockCoder coder(site, c, lambda);
   coder.transform(16, 8);
   for (int plane = 0; plane < 2; ++plane) {
@@ -182,9 +184,9 @@ Cost code_chroma(const Site& site, Candidate& c) {
   BlockValue value = ac;
   value += coder.settle(kChromaDc, dc_quantiser, kChromaDcTokenTable);
   value += coder.settle(kChromaDc + 1, dc_quantiser, kChromaDcTokenTable);
-  if (ac.bits == 0 && value.profit(lambda) <= site.effort.x[4] * lambda) return unmended;
+  if (ac.bits == 0 && value.profit(lambda) <= lambda) return unmended;
   c.pattern |= ac.bits > 0 ? kChromaAcCoded : kChromaDcCoded;
-  return unmended - value.gain * site.effort.x[3] / 16 + site.lambda * value.bits;
+  return unmended - value.gain * kChromaWeight / 16 + site.lambda * value.bits;
 }
 
 void reconstruct(const Site& site, Candidate& c) {

@@ -6,8 +6,10 @@
 
 namespace mendcast::encoder {
 
-// The share of a step, in 65536ths, from which a coefficient is rounded up.
-int rounding_for(const Site& site, bool intra);
+// What is added to a coefficient before it is rounded down, in 65536ths of a step. These are
+// generous, because levels that do not pay are dropped afterwards.
+inline constexpr int kIntraRounding = 65536 * 45 / 100;
+inline constexpr int kInterRounding = 65536 * 37 / 100;
 
 // Each sets its levels, counts and part of the pattern, and returns the cost of its error and bits.
 // Luma comes first, and starts the counts and the pattern afresh.
