@@ -93,6 +93,7 @@ class RateControl:
         qp = forecast.qp_for(target_bits)
         coded: CodedFrame | None = None
         attempts: list[_Attempt] = []
+        lowest_qp = 0
         for _ in range(_MOST_PASSES):
             coded = code_pass(qp, forecast.sixteenths_at(qp), coded)
             forecast = _Forecast.of_pass(qp, coded)
@@ -102,10 +103,13 @@ class RateControl:
             # Too large a frame is late, which is worse than too small a one.
             fault = max(abs(miss), 2 * miss - tolerance, uneven * tolerance)
             attempts.append(_Attempt(fault, coded, forecast))
-            out_of_reach = better_qp == qp and qp in (0, MAX_FINE_QP)
+            out_of_reach = qp == (MAX_FINE_QP if miss > 0 else 0)
             if fault < tolerance or out_of_reach:
                 break
-            qp = better_qp
+            if miss > tolerance:
+                # What was skipped to save the frame looks free to the forecast, but is not.
+                lowest_qp = min(qp + FINE_STEPS * len(attempts), MAX_FINE_QP)
+            qp = max(better_qp, lowest_qp)
         best = min(attempts, key=lambda attempt: attempt.fault)
         self._learn(best.seen, best.coded.intra(), forced)
         return best.coded

@@ -52,8 +52,8 @@ std::vector<Band> FrameEncoder::plan_bands(const FrameJob& job) const {
     if (job.expected_bits) {
       const int64_t all = sum_of(job.expected_bits, 0, rows_ * columns_);
       const int64_t own = sum_of(job.expected_bits, first, first + size);
-      band.feedback =
-          RateFeedback(own, job.target_bits * (own + 1) / (all + 1), size, job.strict_target);
+      band.feedback = RateFeedback(own, job.target_bits * (own + 1) / (all + 1), size,
+                                   job.fine_qp[first], job.strict_target);
     }
     bands.push_back(band);
   }

@@ -103,6 +103,7 @@ Cost IntraSearch::code_4x4(Candidate& c, int limit) {
   c.counts = site_.counts;
   c.pattern = 0;
   int estimate = site_.satd_lambda * kBlocksHeaderBits;
+  const int whole_limit = estimate_16x16_ + estimate_16x16_ / 4;
   int quadrant_bits[4] = {};
   Cost error = 0;
   for (int i = 0; i < 16; ++i) {
@@ -119,8 +120,10 @@ Cost IntraSearch::code_4x4(Candidate& c, int limit) {
     }
     const int first = take_best(ranks);
     estimate += first / 16;
-    // The blocks so far may take somewhat more than their share of the limit.
-    if (estimate > int64_t{limit} * std::min(i + 4, 16) / 16) return kUnaffordable;
+    // Against inter, the blocks so far may take only somewhat more than their share of the limit.
+    if (estimate > std::min<int64_t>(int64_t{limit} * std::min(i + 4, 16) / 16, whole_limit)) {
+      return kUnaffordable;
+    }
 
     const int table = token_table(c.counts.predict(cell));
     const auto code = [&](int rank) {

@@ -12,7 +12,7 @@ class IntraSearch {
   IntraSearch(const Site& site, const Frame& frame);
 
   // Each gives up, and returns kUnaffordable, when its estimate of SATD and bits passes `limit`.
-  // Otherwise it returns the cost of the luma.
+  // Otherwise it returns the cost of the luma. 16x16 comes first.
   Cost code_16x16(Candidate& candidate, int limit);
   Cost code_4x4(Candidate& candidate, int limit);
 

@@ -12,9 +12,9 @@ constexpr int kPcmBits = 384 * 8 + 13;
 
 // SATD overrates intra 16x16, whose DC has a transform of its own, so it gets more of the limit.
 constexpr int kWholeIntraPercent = 125;
-// Intra 4x4 is tried if 16x16 came within the first of the limit, and dropped at the second of it.
+// Intra 4x4 is tried only if 16x16 came within this share of the limit.
 constexpr int kBlocksHopePercent = 160;
-constexpr int kBlocksRivalPercent = 130;
+
 constexpr int kFewestBlocksBits = 40;
 
 int percent_of(int64_t value, int percent) {
@@ -157,8 +157,7 @@ void ModeDecision::try_intra(const Frame& frame, int inter_estimate) {
   if (effort.intra4x4_trials > 0 &&
       search.estimate_16x16() < percent_of(limit, kBlocksHopePercent) &&
       std::min(luma_cost, best_->cost) > site_.lambda * kFewestBlocksBits) {
-    const int rival_limit = percent_of(search.estimate_16x16(), kBlocksRivalPercent);
-    const Cost blocks_cost = search.code_4x4(*spare_, std::min(limit, rival_limit));
+    const Cost blocks_cost = search.code_4x4(*spare_, limit);
     work_ += 12;
     if (blocks_cost < kUnaffordable &&
         (luma_cost == kUnaffordable ||

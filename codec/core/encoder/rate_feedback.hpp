@@ -9,7 +9,8 @@ namespace mendcast::encoder {
 class RateFeedback {
  public:
   RateFeedback() = default;
-  RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks, bool strict);
+  RateFeedback(int64_t expected_bits, int64_t target_bits, int macroblocks, int fine_qp,
+               bool strict);
 
   // In fine QP steps.
   int correction() const { return correction_; }
@@ -17,7 +18,7 @@ class RateFeedback {
   void record(int expected_bits, int bits) {
     recently_expected_ += expected_bits;
     spent_ += 16 * bits;
-    if (--until_update_ == 0) update();
+    if (--until_update_ == 0 || spent_ > next_look_) update();
   }
 
  private:
@@ -30,6 +31,8 @@ class RateFeedback {
   int64_t recently_expected_ = 0;
   int64_t foreseen_ = 0;  // what was expected so far, with the corrections that were made
   int64_t spent_ = 0;
+  int64_t next_look_ = 0;  // bits can come in a rush, between two regular updates
+  int lowest_ = 0;
   int interval_ = 0;
   int until_update_ = 0;
   int correction_ = 0;
