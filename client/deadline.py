@@ -5,7 +5,7 @@ from collections import deque
 from ..common.rtp import CLOCK_RATE
 from ..common.window import RecentMinimum
 
-_MEMORY = 5.0  # seconds; short, so that the deadline follows a drifting clock
+_MEMORY = 8.0  # seconds; short, so that the deadline follows a drifting clock
 _UNKNOWN_DELAY = 0.55  # the share of the latency that a path of unknown length is taken to use
 _FRAMES_JUDGED = 30
 _CUSHION = 0.005

@@ -25,6 +25,11 @@ class Reports:
     def next_deadline(self) -> float:
         return min(self.due, self._tail_due)
 
+    def frame_is_next(self, at_once: bool, now: float) -> None:
+        """Just before a frame the queue is shortest, so a report there shows the true delay."""
+        if at_once or self.due < now + _TAIL_WAIT:
+            self.due = now
+
     def expect_more(self, now: float) -> None:
         """A receiver cannot see that the last packet sent is lost, unless a report names it."""
         self._tail_due = now + _TAIL_WAIT

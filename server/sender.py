@@ -152,8 +152,7 @@ class Sender:
         self._newest_timestamp = order.timestamp
         if coded.frame.idr:
             self._key_at = now
-        if order.restart is not None:
-            self._reports.due = now
+        self._reports.frame_is_next(order.restart is not None, now)
         wire_bytes = sum(len(packet.payload) + self._packet_overhead for packet in packets)
         self._effort.note_frame(now - self._ordered_at)
         self._planner.note_frame(wire_bytes, now - order.captured_at)

@@ -12,9 +12,9 @@ from .rate_loss import RateLoss
 _SEGMENT = 1200  # small packets are our own choice, and must not lower the share (cf. RFC 4828)
 _LOSS_MEMORY = 8.0  # seconds
 _RECURRING = 1.0  # loss events this far apart are more than one drop in the link's rate
-_FOREIGN_SECONDS = 0.5
+_FOREIGN_SECONDS = 0.4
 _FORGIVENESS = 0.25
-_CUBIC_GAIN = 1.5  # today's TCP takes more than the equation's Reno
+_CUBIC_GAIN = 2.0  # today's TCP takes more than the equation's Reno; RFC 5348 allows this factor
 
 
 def _reaction_time(path: PathMeter) -> float:
