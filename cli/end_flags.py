@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from cyclopts import Parameter
 
 from ..common.units import parse_fps, parse_share, parse_size
-from ..server.settings import CongestionName, FecName, FmoName, RefreshName, SenderSettings
+from ..server.settings import CongestionName, FecName, FmoName, SenderSettings
 from .values import BITRATE, Duration, parse_slices, parsed_by
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ class SenderFlags:
     """For a link with no way back: the loss to expect, such as 10%."""
     threads: int | None = None
     """Encoder threads. By default two from 720p up, and else one."""
-    refresh: Annotated[RefreshName, _METHODS] = "auto"
-    """How macroblocks are chosen for intra refresh."""
+    refresh: Annotated[str, _METHODS, Parameter(metavar="METHOD")] = "auto"
+    """Intra refresh: auto, adaptive, simulated, random, raster or off."""
     refresh_count: Annotated[int | None, _METHODS] = None
     """Macroblocks to refresh in each frame. By default it follows the loss."""
     fec: Annotated[FecName, _METHODS] = "auto"

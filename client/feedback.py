@@ -7,7 +7,7 @@ from ..common.rtcp import Compound, short_ntp_time
 from ..common.rtp import Flow
 from .arrivals import Arrivals
 
-_SHORTEST_GAP = 0.012  # seconds between reports
+_SHORTEST_GAP, _LONGEST_GAP = 0.012, 0.06  # seconds between reports
 _URGENT_GAP = 0.003
 _STOCK_GAP = 0.5  # for a sender that reads only receiver reports
 _RATE_SHARE = 0.15  # of the bytes received, unless a loss is to be reported
@@ -41,7 +41,7 @@ class Feedback:
         if self._urgent:
             return self._sent_at + _URGENT_GAP
         affordable = _RATE_SHARE * self._bytes_since >= self._report_bytes
-        return self._sent_at + (1 if affordable else 3) * _SHORTEST_GAP
+        return self._sent_at + (_SHORTEST_GAP if affordable else _LONGEST_GAP)
 
     def write(self, compound: Compound, detailed: bool, now: float) -> bytes:
         """Adds the arrival figures to what the caller has to say."""

@@ -67,7 +67,9 @@ class FrameCoder:
         self._encoder = Encoder(
             format, EncoderSettings(reference_count(format), settings.fmo, threads)
         )
-        self._refresh = refresh(settings.refresh, format, settings.refresh_count, seed)
+        self._refresh = refresh(
+            settings.refresh, format, settings.refresh_count, seed, self.parameter_sets
+        )
         self._sweep = Sweep(format.grid[0], float(format.fps))
         self._since_key: int | None = None
         self._previous: Picture | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..common.arrival_report import TICKS_PER_SECOND, ArrivalReport
 from ..common.rtp import Flow
 from ..common.serial import unwrap
+from .pacer import Spacing
 
 _OVERTAKEN_BY = 3  # a packet is lost once this many later ones arrived (RFC 5348's NDUPACK)
 _MOST_PENDING = 8192
@@ -18,7 +19,7 @@ class SentPacket:
     sequence: int
     size: int  # bytes on the wire
     sent_at: float
-    in_train: bool  # left as soon after the one before as the pacer allows
+    spacing: Spacing
     data_limited: bool  # the sender had less to send than it was allowed
     ahead: float  # seconds that it would wait on a link of just the allowed rate
     arrived_at: float | None = None  # on the receiver's clock

@@ -92,12 +92,12 @@ class Outbox:
 
     def release(self, rate: float, now: float) -> list[bytes]:
         datagrams: list[bytes] = []
-        for packet, in_train in self.pacer.release(now):
+        for packet, spacing in self.pacer.release(now):
             flow, sequence, unspent = packet.flow, packet.sequence, self._budget.unspent
             ahead = max(0.0, self._even_until - now)
             self._even_until = now + ahead + packet.size / rate
             self.history.add(
-                SentPacket(self._sent, flow, sequence, packet.size, now, in_train, unspent, ahead)
+                SentPacket(self._sent, flow, sequence, packet.size, now, spacing, unspent, ahead)
             )
             self._sent += 1
             self.counters.wire_bytes += packet.size

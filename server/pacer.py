@@ -4,11 +4,20 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from ..common.rtp import Flow
 
 _EARLY = 0.0005  # seconds; timers are coarser than this, so waiting would cost more
 _CATCH_UP = 0.002
+
+
+class Spacing(Enum):
+    """How a packet left, after the one before it."""
+
+    PAUSE = auto()
+    TRAIN = auto()  # at the pacer's rate
+    PAIR = auto()  # at once
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +34,8 @@ class Pacer:
         self._urgent: deque[Outgoing] = deque()
         self._ordinary: deque[Outgoing] = deque()
         self._last_slot = -math.inf
-        self._in_train = False
+        self._spacing = Spacing.PAUSE  # of the next packet
+        self.pairs = False  # whether a train starts with a pair
 
     def __iter__(self) -> Iterator[Outgoing]:
         yield from self._urgent
@@ -38,7 +48,7 @@ class Pacer:
 
     def add(self, packet: Outgoing, now: float) -> None:
         if self.next_deadline is None and self._last_slot + packet.size / self.rate < now:
-            self._last_slot, self._in_train = now - packet.size / self.rate, False
+            self._last_slot, self._spacing = now - packet.size / self.rate, Spacing.PAUSE
         (self._urgent if packet.flow is Flow.RESEND else self._ordinary).append(packet)
 
     def clear(self) -> int:
@@ -48,9 +58,14 @@ class Pacer:
         self._ordinary.clear()
         return waiting
 
-    def release(self, now: float) -> Iterator[tuple[Outgoing, bool]]:
-        """The packets that are due, each with whether it follows the one before at full pace."""
-        while (due := self.next_deadline) is not None and due <= now:
+    def release(self, now: float) -> Iterator[tuple[Outgoing, Spacing]]:
+        """The packets that are due."""
+        while (due := self.next_deadline) is not None:
+            spacing = self._spacing
+            if due > now and spacing is not Spacing.PAIR:
+                return
             self._last_slot = max(due + _EARLY, now - _CATCH_UP)
-            yield (self._urgent or self._ordinary).popleft(), self._in_train
-            self._in_train = True
+            packet = (self._urgent or self._ordinary).popleft()
+            pair = self.pairs and spacing is Spacing.PAUSE and self.next_deadline is not None
+            self._spacing = Spacing.PAIR if pair else Spacing.TRAIN
+            yield packet, spacing

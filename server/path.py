@@ -1,15 +1,17 @@
 """What arrival times say about the path: its round trip, its queue and its speed."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
 from ..common.window import RecentMinimum
 from .history import News, SentPacket
+from .pacer import Spacing
 
+QUEUE_ALLOWED = 0.008  # seconds
 _BASE_MEMORY = 20.0  # seconds; clock drift over this time stays within a few milliseconds
 _SMOOTHING = 0.1  # RFC 5348's 1 - q
 _MOST_GAPS = 2048
-_OPEN_GAPS = 1.15
 
 
 class _Gap(NamedTuple):
@@ -18,7 +20,7 @@ class _Gap(NamedTuple):
     ended: float
     seconds: float
     size: int
-    in_train: bool
+    spacing: Spacing
 
 
 class PathMeter:
@@ -37,6 +39,7 @@ class PathMeter:
         self._arrivals: deque[tuple[float, int]] = deque(maxlen=4 * _MOST_GAPS)
         self._previous: SentPacket | None = None
         self._last_queue = 0.0
+        self.queued_at = -math.inf  # when there was last more queue than is allowed
 
     @property
     def least_round_trip(self) -> float | None:
@@ -67,6 +70,8 @@ class PathMeter:
         speed = max(rate, self.train_rate(0.3) or 0.0)
         for packet in news.arrived:
             self._add_arrival(packet, speed, now)
+        if self.excess_queue > QUEUE_ALLOWED:
+            self.queued_at = now
         for packet in news.settled:
             if packet.lost:
                 packet.queue = self._last_queue
@@ -83,24 +88,23 @@ class PathMeter:
 
     def service_rate(self, seconds: float) -> float | None:
         """The pace of arrivals where nothing was lost: under a queue, our share of the link."""
-        return self._rate_of(seconds, trains_only=False)
+        return self._rate_of(seconds, tuple(Spacing))
 
     def train_rate(self, seconds: float) -> float | None:
         """The pace at which trains arrive: the link's speed, or the pacer's if that is lower."""
-        return self._rate_of(seconds, trains_only=True)
+        return self._rate_of(seconds, (Spacing.TRAIN, Spacing.PAIR))
 
-    def gaps_are_open(self, seconds: float) -> bool:
-        """False in a queue of our own, where packets leave back to back, in a train or not."""
-        trains, share = self.train_rate(seconds), self.service_rate(seconds)
-        return trains is not None and share is not None and trains > _OPEN_GAPS * share
+    def pair_rate(self, seconds: float) -> float | None:
+        """The link's whole speed: nobody's packet gets between two that leave together."""
+        return self._rate_of(seconds, (Spacing.PAIR,))
 
-    def _rate_of(self, seconds: float, trains_only: bool) -> float | None:
+    def _rate_of(self, seconds: float, kinds: tuple[Spacing, ...]) -> float | None:
         size, spent, count = 0, 0.0, 0
         for gap in reversed(self._gaps):
             age = self._gaps[-1].ended - gap.ended
             if age > seconds and (count >= 4 or age > seconds + 1):
                 break
-            if gap.in_train or not trains_only:
+            if gap.spacing in kinds:
                 size, spent, count = size + gap.size, spent + gap.seconds, count + 1
         return size / max(spent, 1e-3) if count >= 2 else None
 
@@ -117,4 +121,7 @@ class PathMeter:
         before, self._previous = self._previous, packet
         if before is not None and before.arrived_at and before.number + 1 == packet.number:
             seconds = packet.arrived_at - before.arrived_at
-            self._gaps.append(_Gap(packet.arrived_at, seconds, packet.size, packet.in_train))
+            # A token bucket lets a pair through at once unless there is a queue.
+            paired = packet.spacing is Spacing.PAIR
+            spacing = Spacing.TRAIN if paired and not before.queue else packet.spacing
+            self._gaps.append(_Gap(packet.arrived_at, seconds, packet.size, spacing))

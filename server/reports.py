@@ -30,9 +30,14 @@ class Reports:
         if at_once or self.due < now + _TAIL_WAIT:
             self.due = now
 
-    def expect_more(self, now: float) -> None:
+    def await_answer(self, round_trip: float, now: float) -> None:
         """A receiver cannot see that the last packet sent is lost, unless a report names it."""
-        self._tail_due = now + _TAIL_WAIT
+        self._tail_due = now + round_trip + _TAIL_WAIT
+
+    def is_due(self, now: float) -> bool:
+        if now >= self._tail_due and self._outbox.history.unanswered_since() is None:
+            self._tail_due = math.inf
+        return now >= self.next_deadline
 
     def write(
         self, status: SenderStatus, timestamp: int, rate: float, bye: bool, now: float

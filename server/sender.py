@@ -156,7 +156,7 @@ class Sender:
         wire_bytes = sum(len(packet.payload) + self._packet_overhead for packet in packets)
         self._effort.note_frame(now - self._ordered_at)
         self._planner.note_frame(wire_bytes, now - order.captured_at)
-        self._outbox.pacer.rate = self._throttle.pace(wire_bytes)
+        self._throttle.set_pace(self._outbox.pacer, wire_bytes, now)
         self._packetiser.send(coded, packets, self._recovery.oldest, not self._budget.unspent, now)
 
     def receive(self, datagram: bytes, now: float) -> None:
@@ -177,12 +177,13 @@ class Sender:
         if not self._frames or self.finished:
             return []
         self.finished = now >= self._ends_at
-        reports = [self._report(now)] if self.finished or now >= self._reports.next_deadline else []
-        packets = self._outbox.release(self._control.rate, now)
-        unsettled = self._repairs and self._recovery.oldest <= self._outbox.newest_sent
-        if unsettled and (packets or reports) and self._peer.silence(now) < OUTAGE:
-            self._reports.expect_more(now)
-        return reports + packets
+        due = self.finished or self._reports.is_due(now)
+        datagrams = ([self._report(now)] if due else []) + self._outbox.release(
+            self._control.rate, now
+        )
+        if datagrams and self._repairs and self._peer.silence(now) < OUTAGE:
+            self._reports.await_answer(self._peer.path.round_trip or 0.0, now)
+        return datagrams
 
     def finish(self, now: float) -> None:
         """No frame follows. `finished` turns true once the last one has had time to arrive."""

@@ -5,7 +5,6 @@ from typing import Literal, get_args
 
 from ..common.errors import BadSetting
 
-RefreshName = Literal["auto", "adaptive", "simulated", "random", "raster", "off"]
 FecName = Literal["auto", "off", "across", "interleaved", "unequal", "paper"]
 CongestionName = Literal["auto", "tfrc", "paper", "off"]
 FmoName = Literal["off", "dispersed", "interleaved"]
@@ -19,7 +18,7 @@ SMALLEST_MTU, LARGEST_MTU = 256, 9000
 class SenderSettings:
     max_bitrate: float | None = None  # bit/s on the wire, with IP, UDP and RTP headers
     mtu: int = 1200  # the largest UDP payload
-    refresh: RefreshName = "auto"
+    refresh: str = "auto"
     refresh_count: int | None = None
     slices: Literal["row"] | int | None = None  # None lets the protection plan choose
     fmo: FmoName = "off"

@@ -4,11 +4,13 @@ import math
 
 from .budget import Budget
 from .congestion.base import Congestion
+from .pacer import Pacer
 from .peer import Peer
 from .planner import Planner
 
 OUTAGE = 0.25  # seconds without an answer, after which frames only probe the link
 _PACE_OVER_LINK = 1.3  # a train must outrun the link to show its speed
+_PAIRING_SECONDS = 2.0  # after a queue, which may be others'
 _NEAR_TOP = 0.9
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
@@ -42,13 +44,14 @@ class Throttle:
         self._allowed_at = self._allowed_at if allowance is None else now
         return allowance
 
-    def pace(self, media_bytes: int) -> float:
+    def set_pace(self, pacer: Pacer, media_bytes: int, now: float) -> None:
         rate, plan = self._control.rate, self._planner.plan
         fastest = _FASTEST_PROTECTED_PACE if plan.parity else _FASTEST_PACE
         speed = self._link_speed() or (math.inf if self._peer.status is None else rate)
         pace = min(_PACE_OVER_LINK * max(speed, rate), fastest * rate)
         in_time = _PACE_OVER_LINK * media_bytes * plan.packets / plan.media / self._planner.slack
-        return max(pace, min(in_time, _FASTEST_PACE * rate))
+        pacer.rate = max(pace, min(in_time, _FASTEST_PACE * rate))
+        pacer.pairs = self._probes and now < self._peer.path.queued_at + _PAIRING_SECONDS
 
     def _link_speed(self) -> float | None:
         return self._peer.path.train_rate(max(0.3, 3 * self._interval))

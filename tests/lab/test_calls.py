@@ -148,3 +148,11 @@ def test_a_frame_says_which_macroblocks_were_recovered():
         ]
         repaired = np.array([packet.repaired for packet in packets])
         assert np.array_equal(shown.recovered, repaired[coded.frame.slice_index])
+
+
+def test_the_last_packet_of_a_slow_stream_is_repaired_without_more_traffic():
+    def drop(datagram, now):
+        return flow_of(datagram) is Flow.MEDIA and now > 1.5 and datagram[1] & 0x80
+
+    record = run_call(looping_clip(4, fps=1), drop=drop, qp=30, max_bitrate=None, fec="off")
+    assert record.matches() == [True] * 4

@@ -2,12 +2,8 @@
 
 import os
 import subprocess
-import sys
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
-
-MENDCAST = str(Path(sys.executable).with_name("mendcast"))
 
 
 class Host:

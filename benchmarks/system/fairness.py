@@ -8,7 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from namespaces import MENDCAST, Host, routed_hosts
+from entrants import MENDCAST
+from namespaces import Host, routed_hosts
 
 FAR, TCP_PORT = "10.0.2.2", 5100
 SETTLING = 15  # seconds that are not measured

@@ -1,0 +1,112 @@
+"""What each lever is worth: the default with one thing off at a time, on the virtual clock."""
+
+import argparse
+import math
+import statistics
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import cache, partial
+from itertools import product
+from unittest.mock import patch
+
+from footage import bundled, looped
+from links import LATENCY, LINKS, Link
+
+from mendcast.client.orders import PlayOrder
+from mendcast.client.settings import ReceiverSettings
+from mendcast.codec.encoder import EncodedFrame, Encoder, FramePlan
+from mendcast.codec.picture import Picture
+from mendcast.lab.call import Ends
+from mendcast.lab.parallel import map_on_all_cores
+from mendcast.lab.simulate import Scenario, run_once
+from mendcast.server.protection.plan import Conditions, Plan
+from mendcast.server.recovery import Recovery, Restart
+from mendcast.server.settings import SenderSettings
+
+UNSCORED_SECONDS = 3
+_restart = Recovery.restart
+
+
+def rule_of_thumb(conditions: Conditions, sliding: bool | None) -> Plan:
+    """Full packets, and twice as much parity as there is loss."""
+    packets = math.ceil(conditions.frame_bytes / conditions.largest_packet)
+    parity = math.ceil(2 * conditions.channel.loss * packets) if sliding else 0
+    return Plan(packets, min(parity, packets - 1), 0.0)
+
+
+def never_late(*fields: object, repairable: bool) -> PlayOrder:
+    return PlayOrder(*fields, repairable=False)
+
+
+def key_frames(recovery: Recovery) -> Restart | None:
+    return _restart(recovery) and Restart.KEY_FRAME
+
+
+class MeanRateEncoder(Encoder):
+    """Meets the rate over about a second, as an encoder with a long buffer does."""
+
+    qp = 30.0
+
+    def encode(self, picture: Picture, plan: FramePlan) -> EncodedFrame:
+        steady = replace(plan, qp=round(self.qp), target_bytes=None, adaptive_qp=True)
+        frame = super().encode(picture, steady)
+        excess = sum(map(len, frame.slices)) / plan.target_bytes - 1
+        self.qp = min(max(self.qp + 0.3 * min(excess, 2), 0), 51)
+        return frame
+
+
+def patched(target: str, new: object) -> Callable[[], AbstractContextManager[object]]:
+    return partial(patch, f"mendcast.{target}", new)
+
+
+VARIANTS = {
+    "all on": (nullcontext, {}),
+    "1 off: full packets, parity at twice the loss": (
+        patched("server.planner.best_plan", rule_of_thumb),
+        {},
+    ),
+    "2 off: nothing is decoded again": (patched("client.stream.PlayOrder", never_late), {}),
+    "2 off: no resends": (patched("server.sender.worth_resending", lambda *_: []), {}),
+    "2 off: parity within a frame only": (nullcontext, {"fec": "across"}),
+    "3 off: a key frame where repair fails": (
+        patched("server.recovery.Recovery.restart", key_frames),
+        {},
+    ),
+    "4 off: frame sizes vary": (patched("server.coder.Encoder", MeanRateEncoder), {}),
+    "5 off: plain TFRC": (nullcontext, {"congestion": "tfrc"}),
+}
+_clip = cache(looped)
+
+
+def measure(seconds: float, job: tuple[str, Link, tuple[int, str]]) -> float:
+    variant, link, (seed, path) = job
+    change, flags = VARIANTS[variant]
+    ends = Ends(SenderSettings(1000.0 * link.kilobits, **flags), ReceiverSettings(LATENCY))
+    with change():
+        scenario = Scenario(link.settings, ends, skip_seconds=UNSCORED_SECONDS)
+        return run_once(_clip(path, seconds), scenario, seed).score.psnr_on_time
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("clips", nargs="*", default=[bundled("bigbuckbunny"), bundled("bikes")])
+    parser.add_argument("--seconds", type=float, default=20)
+    options = parser.parse_args()
+    clips = [*enumerate(options.clips, 1)]
+    for _, path in clips:
+        _clip(path, options.seconds)  # before the workers fork
+    jobs = [*product(VARIANTS, LINKS, clips)]
+    results, all_on = map_on_all_cores(partial(measure, options.seconds), jobs), None
+    print("| |", " | ".join(link.name for link in LINKS), "|\n" + "|---" * (len(LINKS) + 1) + "|")
+    for variant in VARIANTS:
+        means = [statistics.fmean(next(results) for _ in clips) for _ in LINKS]
+        if all_on is None:
+            all_on, cells = means, [f"{mean:.1f}" for mean in means]
+        else:
+            cells = [f"{mean - base:+.1f}" for mean, base in zip(means, all_on, strict=True)]
+        print(f"| {variant} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
