@@ -14,6 +14,7 @@ def send(
     *,
     size: Size = None,
     fps: Fps = None,
+    loop: bool = False,
     sdp: Annotated[str | None, FILE_OR_DASH] = None,
     stats: str | None = None,
     sender: SenderFlags = DEFAULT_SENDER,
@@ -22,19 +23,22 @@ def send(
 
     Examples:
 
+        mendcast send camera 192.168.1.20:5004
         mendcast send clip.mp4 192.168.1.20:5004 --max-bitrate 1000k
         ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
 
     Parameters
     ----------
     source
-        A file, a URL, - for Y4M on standard input, or scene for the built-in one.
+        camera or camera:N, a file, a URL, - for Y4M on standard input, or the built-in scene.
     target
         The receiver, as HOST:PORT.
     size
-        Scale the pictures, such as 640x360.
+        Scale the pictures, such as 640x360. A camera is asked for this size first.
     fps
-        Drop or repeat pictures to get this frame rate.
+        Drop or repeat pictures to get this frame rate. A camera is asked for it first.
+    loop
+        Play a file over and over.
     sdp
         Write a session description, from which FFmpeg or GStreamer can play the stream.
     stats
@@ -46,4 +50,5 @@ def send(
     from ..server.sources.opening import open_source
 
     address = parse_address(target, listen=False)
-    run(send_from(partial(open_source, source, size, fps), address, sender.settings(), stats, sdp))
+    opener = partial(open_source, source, size, fps, loop)
+    run(send_from(opener, address, sender.settings(), stats, sdp))

@@ -19,6 +19,9 @@ from .sdp import describe
 from .settings import SenderSettings
 from .sources.base import Source
 
+_SILENCE = 2.0
+_NO_PICTURES = "waiting for the source"
+
 
 async def send_from(
     opener: Callable[[], Source],
@@ -29,7 +32,7 @@ async def send_from(
 ) -> None:
     """Runs until cancelled or until the source ends."""
     peer = await resolve(target)
-    async with status_line(lambda: "waiting for the source"):
+    async with status_line(lambda: _NO_PICTURES):
         source = await open_off_loop(opener)
     with (
         contextlib.closing(source),
@@ -75,11 +78,16 @@ class _Watch:
         self._target = target
         self._one_way = settings.one_way_loss is not None
         self._last = time.monotonic() - 1, 0
+        self._pictures, self._picture_at = 0, time.monotonic()
 
     def describe(self) -> str:
         counts, now = self._live.sender.statistics, time.monotonic()
         (before, sent), self._last = self._last, (now, counts.sent_bytes)
         kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
+        if (pictures := counts.frames + counts.skipped_frames) != self._pictures:
+            self._pictures, self._picture_at = pictures, now
+        if now > self._picture_at + _SILENCE:
+            return f"{counts.frames} frames  {_NO_PICTURES}"
         line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
         if self._one_way:
             return line

@@ -21,7 +21,8 @@ from .retiming import retime
 
 _DEFAULT_FPS = 30
 _HIGHEST_FPS = 480  # a higher "rate" is only the container's clock
-_TIMEOUT = 15.0
+_TIMEOUT, _RTSP_TIMEOUT = 15.0, 5.0  # seconds of silence; the second once RTSP is playing
+_OPTIONS = {"framerate": str(_DEFAULT_FPS), "rtsp_flags": "prefer_tcp"}
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg would draw them as a terminal does
 # A longer pause between timestamps is taken for a jump of the clock, in seconds.
 _GAP_LIVE, _GAP_BROADCAST, _GAP_FILE = 0.5, 1.5, 60.0
@@ -57,17 +58,20 @@ class MediaSource:
         self._pictures.close()
 
     def _read(self, size: tuple[int, int] | None, fps: Fraction | None) -> Generator[Picture]:
+        rtsp = isinstance(self._origin, str) and self._origin.startswith("rtsp")
+        timeouts, playing = (_TIMEOUT, _RTSP_TIMEOUT if rtsp else _TIMEOUT), False
         try:
             with av.open(
                 self._origin,
                 "r",
-                container_options={"framerate": str(_DEFAULT_FPS)},
+                container_options=dict(_OPTIONS),
                 metadata_errors="replace",
-                timeout=_TIMEOUT if self._remote else None,
+                timeout=timeouts if self._remote else None,
             ) as container:
+                playing = True
                 yield from self._convert(container, size, fps)
         except ExitError as error:
-            raise MediaError(f"{self._name} sent nothing for {_TIMEOUT:g} s") from error
+            raise MediaError(f"{self._name} sent nothing for {timeouts[playing]:g} s") from error
         except FFmpegError as error:
             raise MediaError(f"cannot read {self._name} as video: {error.strerror}") from error
 

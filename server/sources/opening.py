@@ -3,20 +3,28 @@
 import os
 import re
 from fractions import Fraction
+from functools import partial
 
-from ...common.errors import MediaError
+from ...common.errors import BadSetting, MediaError
+from ...common.urls import scheme_of, without_secrets
 from ...common.y4m import MAGIC
 from .base import Source
 from .byte_stream import ByteStream
+from .looping import LoopingSource
+from .reconnecting import ReconnectingSource
 
 SCENE = "scene"
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://")
+_RTSP = ("rtsp", "rtsps")
+_CAMERA = re.compile(r"camera(?::(.+))?|(/dev/(?:video\d+|v4l/.+))")
 
 
 def open_source(
-    name: str, size: tuple[int, int] | None = None, fps: Fraction | float | None = None
+    name: str,
+    size: tuple[int, int] | None = None,
+    fps: Fraction | float | None = None,
+    loop: bool = False,
 ) -> Source:
-    """`name` is a file, a URL, `-` for standard input, or `scene`.
+    """`name` is a file, a URL, `-` for standard input, `camera`, `camera:N` or `scene`.
 
     `size` scales the pictures, and `fps` drops or repeats them. Blocks until the format is known.
     """
@@ -25,16 +33,33 @@ def open_source(
         from .scene.source import SceneSource
 
         return SceneSource(size, rate)
-    if _URL.match(name) and not os.path.exists(name):
-        from .media import MediaSource
+    camera = _CAMERA.fullmatch(name)
+    if loop:
+        if camera or name == "-":
+            raise BadSetting(
+                f"--loop needs a file, not {'a camera' if camera else 'standard input'}"
+            )
+        return LoopingSource(partial(open_source, name, size), rate)
+    if camera:
+        from .camera.source import CameraSource
 
-        return MediaSource(name, _without_secrets(name), size, rate, remote=True)
+        return CameraSource(camera[1] or camera[2] or "0", size, rate)
+    if scheme_of(name) and not os.path.exists(name):
+        return _open_url(name, size, rate)
     stream = ByteStream(name)
     try:
         return _open_stream(stream, name, size, rate)
     except BaseException:
         stream.close()
         raise
+
+
+def _open_url(url: str, size: tuple[int, int] | None, fps: Fraction | None) -> Source:
+    from .media import MediaSource
+
+    name = without_secrets(url)
+    connect = partial(MediaSource, url, name, size, remote=True)
+    return ReconnectingSource(connect, name, fps) if scheme_of(url) in _RTSP else connect(fps)
 
 
 def _open_stream(
@@ -53,7 +78,3 @@ def _open_stream(
         return MediaSource(stream, stream.name, size, fps)
     stream.close()
     return MediaSource(f"file:{path}", path, size, fps)
-
-
-def _without_secrets(url: str) -> str:
-    return re.sub(r"(?<=://).*@", "", url).partition("?")[0]

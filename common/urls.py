@@ -1,0 +1,20 @@
+"""URLs, which may hold a password or a stream key anywhere but in the host and the port."""
+
+import re
+
+_SCHEME = r"([A-Za-z][A-Za-z0-9+.-]*)://"
+# With an @ further on, there is no telling a host from a piece of a password.
+_PLAIN = re.compile(r"(?:[^/?#]*@)?((?:[\w.-]+|\[[\w:.%]+\])(?::\d+)?)(?:[/?#][^@]*)?")
+
+
+def scheme_of(name: str) -> str | None:
+    """In lower case; None if `name` is not a URL."""
+    match = re.match(_SCHEME, name)
+    return match[1].lower() if match else None
+
+
+def without_secrets(url: str) -> str:
+    """Only the scheme, the host and the port."""
+    scheme, _, rest = url.partition("://")
+    plain = _PLAIN.fullmatch(rest)
+    return f"{scheme}://{plain[1] if plain else '...'}"
