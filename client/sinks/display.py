@@ -1,6 +1,5 @@
 """Starts the viewer, or says why there can be no window here."""
 
-import contextlib
 import os
 import select
 import subprocess
@@ -8,6 +7,7 @@ import sys
 import tempfile
 from functools import cache
 
+from ...common.children import module_command, opencv_fault, start_child, stop_child
 from ...common.errors import MediaError
 from . import viewer
 
@@ -27,13 +27,7 @@ def start_viewer(title: str) -> subprocess.Popen[bytes]:
     if not (sys.platform == "darwin" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
         raise _no_window("there is no display")
     with tempfile.TemporaryFile() as complaints:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", viewer.__name__, title],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=complaints,
-            start_new_session=True,  # Ctrl-C is for us; the viewer ends with its input
-        )
+        process = start_child(module_command(viewer.__name__, title), complaints)
         assert process.stdout
         with process.stdout as answer:
             if (
@@ -42,27 +36,11 @@ def start_viewer(title: str) -> subprocess.Popen[bytes]:
             ):
                 return process
         stop_viewer(process)
-        complaints.seek(0)
-        raise _no_window(_cause(complaints.read()))
+        raise _no_window(opencv_fault(complaints) or "OpenCV cannot use this display")
 
 
 def stop_viewer(process: subprocess.Popen[bytes]) -> None:
-    assert process.stdin
-    with contextlib.suppress(BrokenPipeError):
-        process.stdin.close()
-    try:
-        process.wait(_STOP_SECONDS)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
-
-
-def _cause(complaints: bytes) -> str:
-    if b"libGL" in complaints:
-        return "libGL is missing (Debian and Ubuntu call it libgl1)"
-    if b"ImportError" in complaints or b"ModuleNotFoundError" in complaints:
-        return "OpenCV does not load"
-    return "OpenCV cannot use this display"
+    stop_child(process, _STOP_SECONDS)
 
 
 def _no_window(cause: str) -> MediaError:

@@ -1,9 +1,11 @@
 """Picks the sink for a name. FFmpeg and OpenCV are loaded only if they are needed."""
 
 import os
+from collections.abc import Callable
 
 from ...common.errors import BadSetting
 from ...common.output import STANDARD_OUTPUT, Output
+from ...common.urls import scheme_of
 from .base import Sink
 from .first_format import FirstFormat
 from .raw import RawSink
@@ -11,12 +13,21 @@ from .raw import RawSink
 _CONTAINERS = {".mp4": "mp4", ".mov": "mov", ".mkv": "matroska"}
 
 
-def open_sink(output: str | None, overwrite: bool = False) -> Sink:
-    """None is a window and `-` is Y4M on standard output; a file's suffix gives its format."""
+def open_sink(
+    output: str | None, overwrite: bool = False, on_closed: Callable[[], object] | None = None
+) -> Sink:
+    """None is a window, `-` is Y4M on standard output, and a file's suffix gives its format.
+
+    A URL is a media server. A window calls `on_closed`, from any thread, when the user closes it.
+    """
     if output is None:
         from .window import WindowSink
 
-        return WindowSink()
+        return WindowSink(on_closed)
+    if scheme_of(output):
+        from .publishing import PublishingSink
+
+        return FirstFormat(PublishingSink(output))
     suffix = os.path.splitext(output)[1].lower()
     if suffix in _CONTAINERS:
         from .recording import RecordingSink

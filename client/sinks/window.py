@@ -1,5 +1,8 @@
 """A window, closed by q, Esc or its close button."""
 
+import threading
+from collections.abc import Callable
+
 import numpy as np
 from av.video.reformatter import VideoReformatter
 
@@ -12,14 +15,19 @@ from .viewer import HEADER
 
 
 class WindowSink:
-    """Any thread may write to it, and it stays responsive while no pictures come."""
+    """Any thread may write to it, and it stays responsive while no pictures come.
 
-    def __init__(self, title: str = "mendcast") -> None:
+    `on_closed` is called, from another thread, as soon as the user closes it.
+    """
+
+    def __init__(self, on_closed: Callable[[], object] | None, title: str = "mendcast") -> None:
         self._viewer = start_viewer(title)
         assert self._viewer.stdin
         self._pipe = self._viewer.stdin
         enlarge_pipe(self._pipe.fileno())
         self._reformatter = VideoReformatter()
+        self._on_closed = on_closed
+        threading.Thread(target=self._watch, name="window", daemon=True).start()
 
     def write(self, picture: Picture, format: VideoFormat) -> None:
         width, height = _square_pixel_size(format)
@@ -39,7 +47,13 @@ class WindowSink:
             raise SinkClosed from error
 
     def close(self) -> None:
+        self._on_closed = None
         stop_viewer(self._viewer)
+
+    def _watch(self) -> None:
+        self._viewer.wait()
+        if on_closed := self._on_closed:
+            on_closed()
 
 
 def _square_pixel_size(format: VideoFormat) -> tuple[int, int]:

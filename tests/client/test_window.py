@@ -4,11 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
-import time
+import threading
 from contextlib import closing
+from functools import partial
 
 import av
-import numpy as np
 import pytest
 
 from mendcast.client.sinks.display import display_available
@@ -16,7 +16,9 @@ from mendcast.client.sinks.opening import open_sink
 from mendcast.codec.picture import VideoFormat
 from mendcast.common.errors import MediaError
 from mendcast.common.frames import picture_of
-from support.media import QUADRANTS, quadrants
+from support.commands import running
+from support.media import quadrants
+from support.servers import needs, quadrant_area, wait_until, xvfb
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X")
 
@@ -32,17 +34,12 @@ def no_display(monkeypatch):
 
 @pytest.fixture
 def screen(tmp_path, monkeypatch):
-    """A function that gives the RGB of every pixel on the display."""
+    """A function that gives the area of the smallest quadrant on the display."""
     if not shutil.which("Xvfb"):
         pytest.skip("needs Xvfb")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "400x300x24", "-fbdir", tmp_path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        try:
-            monkeypatch.setenv("DISPLAY", f":{int(server.stdout.readline())}")
-            memory = tmp_path / "Xvfb_screen0"
-            yield lambda: np.fromfile(memory, np.uint8)[-400 * 300 * 4 :].reshape(-1, 4)[:, 2::-1]
-        finally:
-            server.terminate()
+    with xvfb("-screen", "0", "400x300x24", "-fbdir", tmp_path) as display:
+        monkeypatch.setenv("DISPLAY", display)
+        yield partial(quadrant_area, tmp_path, 400, 300)
 
 
 def test_no_display_says_what_to_use():
@@ -59,21 +56,32 @@ def test_missing_libgl_is_named(tmp_path, monkeypatch):
         open_sink(None)
 
 
-def test_the_window_shows_true_colours_with_av_loaded(screen):
+def quadrant_picture():
     frame = av.VideoFrame.from_ndarray(quadrants(160, 120), "rgb24")
     picture = picture_of(frame.reformat(format="yuv420p", dst_colorspace=1, dst_color_range=2))
+    return picture, VideoFormat(160, 120, full_range=True, matrix=1)
 
-    def smallest_area():
-        pixels = screen().astype(int)
-        return min((abs(pixels - rgb).max(1) < 5).sum() for rgb in QUADRANTS.reshape(4, 3))
 
+def test_the_window_shows_true_colours_with_av_loaded(screen):
     try:
         window = open_sink(None)
     except MediaError as error:
         pytest.skip(str(error))
     with closing(window):
-        window.write(picture, VideoFormat(160, 120, full_range=True, matrix=1))
-        give_up = time.monotonic() + 10
-        while smallest_area() < 4000 and time.monotonic() < give_up:
-            time.sleep(0.05)
-        assert smallest_area() >= 4000
+        window.write(*quadrant_picture())
+        wait_until(lambda: screen() >= 4000)
+
+
+@needs("openbox", "xdotool")
+@pytest.mark.parametrize("key", ["q", "Escape", "alt+F4"])
+def test_closing_is_noticed_while_no_pictures_come(screen, tmp_path, key):
+    """Alt+F4 makes the window manager send what its close button sends."""
+    ready, closed = tmp_path / "ready", threading.Event()
+    with running("--sm-disable", "--startup", f"touch {ready}", program="openbox"):
+        wait_until(ready.exists)
+        with closing(open_sink(None, on_closed=closed.set)) as window:
+            window.write(*quadrant_picture())
+            wait_until(lambda: screen() > 0)
+            assert not closed.is_set()
+            subprocess.run(["xdotool", "key", key], check=True)
+            assert closed.wait(10)
