@@ -8,7 +8,17 @@ from collections.abc import Sequence
 from ..common.errors import BadSetting, MendcastError
 
 # Each is a function in the module of the same name; the help lists them in this order.
-COMMANDS = ["demo", "send", "receive", "cameras", "simulate", "netem", "encode", "decode"]
+COMMANDS = [
+    "demo",
+    "send",
+    "receive",
+    "cameras",
+    "simulate",
+    "netem",
+    "encode",
+    "decode",
+    "station",
+]
 
 _FAILED, _MISUSED = 1, 2
 

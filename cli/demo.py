@@ -6,8 +6,11 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from ..common.errors import BadSetting
+from ..common.units import parse_duration
 from .link_flags import LinkFlags
-from .values import BITRATE, FILE_OR_DASH, Duration, Share
+from .values import BITRATE, FILE_OR_DASH, Duration, Share, parsed_by
+from .web_flags import NO_WEB, WebFlags
 
 
 @Parameter(name="*", group="Link")
@@ -20,6 +23,8 @@ class DemoLink(LinkFlags):
 
 
 BAD_LINK = DemoLink()
+DemoRate = Annotated[float, BITRATE, Parameter(show_default=False)]
+_SECONDS = 10.0
 
 
 def demo(
@@ -28,9 +33,10 @@ def demo(
     *,
     output: Annotated[str | None, FILE_OR_DASH] = None,
     overwrite: bool = False,
-    seconds: Duration = 10.0,
-    max_bitrate: Annotated[float, BITRATE, Parameter(show_default=False)] = 1e6,
+    seconds: Annotated[float | None, parsed_by(parse_duration, "TIME")] = None,
+    max_bitrate: DemoRate = 1e6,
     latency: Duration = 0.15,
+    page: WebFlags = NO_WEB,
     link: DemoLink = BAD_LINK,
 ) -> None:
     """Send one video through a lossy link twice, with the protection off and on.
@@ -38,6 +44,7 @@ def demo(
     Examples:
 
         mendcast demo
+        mendcast demo --web
         mendcast demo clip.mp4 --loss 20% --burst 3 --output comparison.mp4
 
     Parameters
@@ -50,7 +57,7 @@ def demo(
     overwrite
         Replace a file that exists.
     seconds
-        How long to run.
+        How long to run. By default 10s or, with --web, until Ctrl-C.
     max_bitrate
         The rate of each side. By default 1000k.
     latency
@@ -61,7 +68,16 @@ def demo(
     from ..lab.demo import demo_ends, demo_output, open_demo_source, run_demo
     from .display import print_comparison, progress_bar
 
-    settings, output = link.settings(), output or demo_output()
+    settings = link.settings()
+    if (address := page.address()) is not None:
+        from ..web.comparison import compare_on_loopback
+
+        if output is not None:
+            raise BadSetting("give --web or --output, not both")
+        with closing(open_demo_source(source)) as video:
+            run(compare_on_loopback(video, max_bitrate, latency, settings, address, seconds))
+        return
+    output, seconds = output or demo_output(), _SECONDS if seconds is None else seconds
     with closing(open_demo_source(source)) as video, progress_bar("streaming", seconds) as progress:
         sides = demo_ends(video.format, max_bitrate, latency)
         results = run(

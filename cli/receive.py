@@ -1,10 +1,12 @@
 """mendcast receive"""
 
+from functools import partial
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
+from .web_flags import NO_WEB, WebFlags
 
 
 def receive(
@@ -17,6 +19,7 @@ def receive(
     overwrite: bool = False,
     once: bool = False,
     stats: str | None = None,
+    page: WebFlags = NO_WEB,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
 ) -> None:
     """Receive a stream, mend it, and show or record it.
@@ -24,6 +27,7 @@ def receive(
     Examples:
 
         mendcast receive :5004
+        mendcast receive :5004 --web
         mendcast receive :5004 --latency 300ms --output call.mp4
         mendcast receive :5004 --output - | ffplay -fflags nobuffer -
 
@@ -44,5 +48,10 @@ def receive(
     from ..common.address import parse_address
     from ..common.shell import run
 
-    address = parse_address(listen, listen=True)
-    run(receive_to(address, receiver.settings(), output or [None], overwrite, once, stats))
+    address, watcher = parse_address(listen, listen=True), None
+    if (page_address := page.address()) is not None:
+        from ..web.watching import watch
+
+        watcher = partial(watch, page_address)
+    outputs = output or ([] if watcher else [None])
+    run(receive_to(address, receiver.settings(), outputs, overwrite, once, stats, watcher))

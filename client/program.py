@@ -1,13 +1,14 @@
 """`mendcast receive`: a receiver, its sinks and its status line."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 
 from ..common.address import Address
 from ..common.stats_file import Figures, stats_file
 from ..common.status_line import notice, status_line
+from ..common.tasks import Job, first_of
 from .live import LiveReceiver
 from .settings import ReceiverSettings
 from .shown import ShownFrame
@@ -15,6 +16,10 @@ from .sinks.opening import open_sink
 from .writer import SinkWriter
 
 _SILENCE = 1.0
+
+Show = Callable[[ShownFrame], None]
+# Given the receiver: what to call with each frame, on any thread, and a job to run beside it.
+Watcher = Callable[[LiveReceiver], tuple[Show, Job]]
 
 
 async def receive_to(
@@ -24,13 +29,16 @@ async def receive_to(
     overwrite: bool,
     once: bool,
     stats: str | None,
+    watcher: Watcher | None = None,
 ) -> None:
     """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
     writers: list[SinkWriter] = []
     watch = _Watch(listen)
+    onlookers: list[Show] = [watch.count]
 
     def show(frame: ShownFrame) -> None:
-        watch.count(frame)
+        for onlooker in onlookers:
+            onlooker(frame)
         for writer in writers:
             writer.put(frame.picture, frame.format)
 
@@ -45,7 +53,12 @@ async def receive_to(
                 writers.append(SinkWriter(open_sink(output, overwrite), live.stop))
                 closing.callback(writers[-1].close)
             async with status_line(lambda: watch.describe(live)), stats_file(stats, figures):
-                await live.run(once)
+                jobs: list[Job] = [live.run(once)]
+                if watcher is not None:
+                    onlooker, job = watcher(live)
+                    onlookers.append(onlooker)
+                    jobs.append(job)
+                await first_of(*jobs)
         finally:
             live.close()
 

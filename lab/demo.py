@@ -42,6 +42,11 @@ class DemoResult:
 
 def demo_ends(format: VideoFormat, bitrate: float, latency: float) -> tuple[Ends, Ends]:
     """The unprotected side is a plain RTP stream: regular key frames and ordinary concealment."""
+    plain, protected = map(Ends, demo_senders(format, bitrate), demo_receivers(latency))
+    return plain, protected
+
+
+def demo_senders(format: VideoFormat, bitrate: float) -> tuple[SenderSettings, SenderSettings]:
     plain = SenderSettings(
         max_bitrate=bitrate,
         refresh="off",
@@ -50,10 +55,11 @@ def demo_ends(format: VideoFormat, bitrate: float, latency: float) -> tuple[Ends
         resend=False,
         keyint=max(1, round(_KEY_SECONDS * format.fps)),
     )
-    return (
-        Ends(plain, ReceiverSettings(latency, conceal="bma")),
-        Ends(SenderSettings(max_bitrate=bitrate), ReceiverSettings(latency)),
-    )
+    return plain, SenderSettings(max_bitrate=bitrate)
+
+
+def demo_receivers(latency: float) -> tuple[ReceiverSettings, ReceiverSettings]:
+    return ReceiverSettings(latency, conceal="bma"), ReceiverSettings(latency)
 
 
 def demo_output() -> str | None:

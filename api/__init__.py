@@ -1,0 +1,10 @@
+"""Send and receive video from asyncio. Only these names are promised to stay."""
+
+from ..client.receiver import ReceiverStatistics
+from ..common.errors import MendcastError
+from ..server.sender import SenderStatistics
+from .frame import Frame
+from .receiver import Receiver
+from .sender import Sender
+
+__all__ = ["Frame", "MendcastError", "Receiver", "ReceiverStatistics", "Sender", "SenderStatistics"]

@@ -1,0 +1,121 @@
+"""Frames from the network, for an `async for`."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from typing import Self
+
+from aiortc import MediaStreamTrack
+
+from ..client.live import LiveReceiver
+from ..client.receiver import ReceiverStatistics
+from ..client.settings import ReceiverSettings
+from ..client.shown import ShownFrame
+from ..client.stream import Stream
+from ..common.address import parse_address
+from ..common.rtp import CLOCK_RATE
+from .frame import Frame
+from .inbox import Inbox
+from .tracks import ReceivedTrack
+
+_ROOM, _TRACK_ROOM = 32, 3  # frames
+
+
+class Receiver:
+    """Listens on `:PORT` or `ADDRESS:PORT` inside `async with`.
+
+    `latency` is the budget in seconds from capture to delivery. With `once`, the frames end when
+    the sender ends its stream; without, the receiver waits for the next sender.
+    """
+
+    def __init__(self, listen: str, *, latency: float = 0.15, once: bool = False) -> None:
+        self._listen = parse_address(listen, listen=True)
+        self._settings = ReceiverSettings(latency)
+        self._once = once
+        self._live: LiveReceiver | None = None
+        self._running: asyncio.Task[None] | None = None
+        self._inbox = Inbox(_ROOM)
+        self._inboxes = {self._inbox}
+        self._timeline = _Timeline()
+
+    async def __aenter__(self) -> Self:
+        if self._live is not None:
+            raise RuntimeError("a Receiver can be entered only once")
+        loop = asyncio.get_running_loop()
+
+        def show(shown: ShownFrame) -> None:
+            loop.call_soon_threadsafe(self._deliver, shown, live.receiver.stream)
+
+        self._live = live = await LiveReceiver.start(self._listen, self._settings, show)
+        self._running = asyncio.create_task(self._run(live))
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        assert self._running is not None
+        self._started.stop()
+        self._started.close()
+        await self._running
+
+    async def __aiter__(self) -> AsyncIterator[Frame]:
+        """One frame for each frame time. Up to 32 wait to be read; then the oldest go."""
+        if self._running is None:
+            raise _not_entered()
+        while (frame := await self._inbox.take()) is not None:
+            yield frame
+        await asyncio.shield(self._running)
+
+    @property
+    def port(self) -> int:
+        """The one that was bound, which is of use after asking for port 0."""
+        return self._started.address.port
+
+    @property
+    def statistics(self) -> ReceiverStatistics:
+        return self._started.receiver.statistics
+
+    def track(self) -> MediaStreamTrack:
+        """The frames from now on, for aiortc. Make one for each peer connection."""
+        inbox = Inbox(_TRACK_ROOM)
+        self._inboxes.add(inbox)
+        if self._running is not None and self._running.done():
+            inbox.end()
+        return ReceivedTrack(inbox, lambda: self._inboxes.discard(inbox))
+
+    @property
+    def _started(self) -> LiveReceiver:
+        if self._live is None:
+            raise _not_entered()
+        return self._live
+
+    async def _run(self, live: LiveReceiver) -> None:
+        try:
+            await live.run(self._once)
+        finally:
+            for inbox in self._inboxes:
+                inbox.end()
+
+    def _deliver(self, shown: ShownFrame, stream: Stream | None) -> None:
+        frame = Frame(shown, self._timeline.place(stream, shown.timestamp, time.monotonic()))
+        for inbox in self._inboxes:
+            inbox.put(frame)
+
+
+def _not_entered() -> RuntimeError:
+    return RuntimeError("use the Receiver inside `async with`")
+
+
+class _Timeline:
+    """Joins the clocks of successive streams, each of which starts at random."""
+
+    def __init__(self) -> None:
+        self._ticks = 0
+        self._last: tuple[Stream | None, int, float] | None = None
+
+    def place(self, stream: Stream | None, timestamp: int, now: float) -> int:
+        if self._last is not None:
+            last_stream, last_timestamp, then = self._last
+            same = stream is last_stream
+            step = timestamp - last_timestamp if same else round((now - then) * CLOCK_RATE)
+            self._ticks += max(1, step)
+        self._last = stream, timestamp, now
+        return self._ticks

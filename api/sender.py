@@ -1,0 +1,133 @@
+"""Frames from a program, to the network."""
+
+import asyncio
+import math
+import time
+from fractions import Fraction
+from typing import Self, cast
+
+import numpy as np
+from aiortc import MediaStreamTrack
+from av import VideoFrame
+from numpy.typing import NDArray
+
+from ..codec.picture import VideoFormat
+from ..common.address import SocketAddress, parse_address, resolve
+from ..common.errors import BadSetting
+from ..common.fitting import Fitter, natural_format
+from ..server.live import LiveSender
+from ..server.sender import Sender as SenderCore
+from ..server.sender import SenderStatistics
+from ..server.settings import SenderSettings
+from .tracks import TrackReader
+
+_SQUARE = Fraction(1)
+_FASTEST = 1000
+
+
+class Sender:
+    """Streams to `HOST:PORT` inside `async with`; leaving it waits for the last frame's repair.
+
+    `max_bitrate` caps all that is sent, in bits a second. The first frame sets the stream's size,
+    and later ones are scaled to fit it.
+    """
+
+    def __init__(
+        self, target: str, *, fps: float | Fraction = 30, max_bitrate: float | None = None
+    ) -> None:
+        if not 1 / _FASTEST <= fps <= _FASTEST:
+            raise BadSetting(f"fps must be from {1 / _FASTEST} to {_FASTEST}, not {fps}")
+        self._target = parse_address(target, listen=False)
+        self._fps = Fraction(fps).limit_denominator(1001)
+        self._interval = float(1 / self._fps)
+        self._settings = SenderSettings(max_bitrate=max_bitrate)
+        self._peer: SocketAddress | None = None
+        self._stream: tuple[LiveSender, Fitter] | None = None
+        self._sending: asyncio.Task[None] | None = None
+        self._due = -math.inf
+        self._left = False
+
+    async def __aenter__(self) -> Self:
+        if self._peer is not None:
+            raise RuntimeError("a Sender can be entered only once")
+        self._peer = await resolve(self._target)
+        return self
+
+    async def __aexit__(self, fault: type[BaseException] | None, *_: object) -> None:
+        self._left = True
+        if self._stream is None:
+            return
+        live, _fitter = self._stream
+        try:
+            await self._idle()
+            if fault is None:
+                await live.finish()
+        finally:
+            live.close()
+
+    async def send(self, frame: VideoFrame | NDArray[np.uint8]) -> None:
+        """An array is height x width x 3 (RGB) or height x width (grey).
+
+        Waits for the frame's turn, so that a plain loop runs at `fps`, and returns once the frame
+        is encoded. The caller may then change its pixels.
+        """
+        frame = _as_frame(frame)
+        await self._idle()
+        if self._peer is None or self._left:
+            raise RuntimeError("use the Sender inside `async with`")
+        if self._stream is None:
+            format = natural_format(frame, self._fps, _SQUARE)
+            self._stream = LiveSender(self._peer, format, self._settings), Fitter(format)
+        # Shielded: a frame that is encoded and not sent would put the two ends out of step.
+        self._sending = asyncio.create_task(self._send(frame, *self._stream))
+        await asyncio.shield(self._sending)
+
+    async def send_track(self, track: MediaStreamTrack) -> None:
+        """Sends an aiortc video track until it ends, dropping or repeating frames to keep `fps`."""
+        reader = TrackReader(track)
+        reading = asyncio.create_task(reader.run())
+        try:
+            while (frame := await reader.take(self._interval / 2)) is not None:
+                await self.send(frame)
+                await self._wait_for_turn()
+            await reading
+        finally:
+            reading.cancel()
+
+    @property
+    def statistics(self) -> SenderStatistics:
+        if self._stream is None:  # those of a sender that has yet to send
+            return SenderCore(VideoFormat(16, 16, self._fps), self._settings, 0).statistics
+        return self._stream[0].sender.statistics
+
+    async def _idle(self) -> None:
+        while self._sending is not None and not self._sending.done():
+            await asyncio.wait([self._sending])
+
+    async def _wait_for_turn(self) -> None:
+        await asyncio.sleep(max(0.0, self._due - time.monotonic()))
+
+    async def _send(self, frame: VideoFrame, live: LiveSender, fitter: Fitter) -> None:
+        picture = await asyncio.to_thread(fitter.fit, frame, _SQUARE)
+        await self._wait_for_turn()
+        now = time.monotonic()
+        # A caller that was late may catch up by half a frame, and no more.
+        self._due = max(self._due, now - self._interval / 2) + self._interval
+        await live.send(picture, now)
+
+
+def _as_frame(frame: object) -> VideoFrame:
+    if isinstance(frame, VideoFrame):
+        return frame
+    if not isinstance(frame, np.ndarray):
+        raise BadSetting(f"a frame is a NumPy array or av.VideoFrame, not {type(frame).__name__}")
+    array = cast(NDArray[np.uint8], frame)
+    shaped = array.ndim >= 2 and array.shape[2:] in ((), (3,)) and min(array.shape[:2]) >= 2
+    if array.dtype != np.uint8 or not shaped:
+        raise BadSetting(
+            "a frame must be uint8, height x width x 3 (RGB) or height x width (grey), "
+            f"not {array.dtype} of shape {array.shape}"
+        )
+    return VideoFrame.from_ndarray(
+        np.array(array, order="C"), "rgb24" if array.ndim == 3 else "gray"
+    )

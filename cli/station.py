@@ -1,0 +1,61 @@
+"""mendcast station"""
+
+from contextlib import closing
+from typing import Annotated, Literal
+
+from .demo import BAD_LINK, DemoLink, DemoRate
+from .values import FILE_OR_DASH, Duration
+from .web_flags import LOCAL_PAGE, page_address
+
+
+def station(
+    role: Literal["sender", "netem", "receiver"],
+    /,
+    *,
+    sender: str,
+    netem: str,
+    receiver: str,
+    source: Annotated[str, FILE_OR_DASH] = "scene",
+    max_bitrate: DemoRate = 1e6,
+    latency: Duration = 0.15,
+    web_address: str = LOCAL_PAGE,
+    link: DemoLink = BAD_LINK,
+) -> None:
+    """Run one of the three parts of demo --web, as each container of docker compose does.
+
+    Give all three the same addresses. Example:
+
+        mendcast station netem --sender [::1]:5000 --netem [::1]:5004 --receiver [::1]:5008
+
+    Parameters
+    ----------
+    role
+        Which part to run.
+    sender
+        The sender's HOST:PORT.
+    netem
+        The link's HOST:PORT. It also uses the port plus two.
+    receiver
+        The receiver's HOST:PORT. It also uses the port plus two.
+    source
+        For the sender: a file, a URL, camera, or scene for the built-in one.
+    max_bitrate
+        For the sender: the rate of each stream. By default 1000k.
+    latency
+        For the receiver: the whole budget from capture to display.
+    web_address
+        For the receiver: where to serve the dashboard.
+    """
+    from ..common.address import parse_address
+    from ..common.shell import run
+    from ..lab.demo import open_demo_source
+    from ..web.stations import Stations, run_netem, run_receiver, run_sender
+
+    stations = Stations(*(parse_address(text, listen=False) for text in (sender, netem, receiver)))
+    if role == "netem":
+        run(run_netem(stations, link.settings()))
+    elif role == "receiver":
+        run(run_receiver(stations, latency, page_address(web_address)))
+    else:
+        with closing(open_demo_source(source)) as video:
+            run(run_sender(stations, video, max_bitrate))

@@ -1,0 +1,35 @@
+"""The page's files. Only those listed here are served."""
+
+from importlib.metadata import distribution
+from pathlib import Path
+
+from aiohttp import web
+
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+_UPLOT = {
+    "uplot.js": "youplot/vendor/uplot.iife.min.js",
+    "uplot.css": "youplot/vendor/uplot.min.css",
+}
+
+
+def asset_routes() -> list[web.RouteDef]:
+    own = Path(__file__).with_name("static").iterdir()
+    files = {path.name: path for path in own if path.suffix in _TYPES}
+    charts = distribution("youplot")
+    files |= {name: Path(str(charts.locate_file(path))) for name, path in _UPLOT.items()}
+    files[""] = files.pop("index.html")
+    return [_route(name, path) for name, path in files.items()]
+
+
+def _route(name: str, path: Path) -> web.RouteDef:
+    body = path.read_bytes()
+
+    async def serve(_: web.Request) -> web.Response:
+        return web.Response(body=body, content_type=_TYPES[path.suffix], charset="utf-8")
+
+    return web.get(f"/{name}", serve)

@@ -1,0 +1,90 @@
+"""One stream's figures over the last two seconds."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+
+from ..client.receiver import ReceiverStatistics
+from ..client.shown import ShownFrame
+
+WINDOW = 2.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A figure that has not been measured is None."""
+
+    bits_per_second: float | None = None
+    packet_loss_ratio: float | None = None  # before repair
+    residual_loss_ratio: float | None = None  # packets still missing when their frame was shown
+    concealed_ratio: float | None = None  # of macroblocks; a frame that was never sent counts too
+    delay_seconds: float | None = None  # mean, from capture until the picture is decoded
+    psnr_decibels: float | None = None  # mean, of luma
+    frames_per_second: float | None = None  # not counting those made up for want of any packet
+
+
+@dataclass
+class _Totals:
+    at: float = 0.0
+    bytes: int | None = None
+    packets: int = 0
+    lost: int = 0
+    due_packets: int = 0
+    shown_packets: int = 0
+    frames: int = 0
+    real_frames: int = 0
+    concealed: float = 0.0
+    delays: int = 0
+    delay: float = 0.0
+    psnrs: int = 0
+    psnr: float = 0.0
+
+
+class Meter:
+    """Make a new one for each stream."""
+
+    def __init__(self) -> None:
+        self._totals = _Totals()
+        self._earlier: deque[_Totals] = deque()
+        self._newest_sequence: int | None = None
+
+    def add_frame(self, frame: ShownFrame) -> None:
+        totals, sequences = self._totals, [packet.sequence for packet in frame.packets]
+        totals.frames += 1
+        totals.real_frames += not frame.concealed.all()
+        totals.concealed += float(frame.concealed.mean())
+        if sequences:
+            before = min(sequences) - 1 if self._newest_sequence is None else self._newest_sequence
+            self._newest_sequence = max(before, *sequences)
+            totals.due_packets += self._newest_sequence - before
+            totals.shown_packets += sum(sequence > before for sequence in sequences)
+
+    def add_delay(self, seconds: float) -> None:
+        self._totals.delays += 1
+        self._totals.delay += seconds
+
+    def add_psnr(self, decibels: float) -> None:
+        self._totals.psnrs += 1
+        self._totals.psnr += decibels
+
+    def read(self, counts: ReceiverStatistics, total_bytes: int | None, now: float) -> Reading:
+        packets, lost = counts.media_packets, counts.lost_packets
+        new = replace(self._totals, at=now, bytes=total_bytes, packets=packets, lost=lost)
+        self._earlier.append(new)
+        while len(self._earlier) > 1 and self._earlier[1].at <= now - WINDOW:
+            self._earlier.popleft()
+        old = self._earlier[0]
+        sent = -1 if new.bytes is None or old.bytes is None else new.bytes - old.bytes
+        packets, due = new.packets - old.packets, new.due_packets - old.due_packets
+        return Reading(
+            bits_per_second=_per(8 * sent, now - old.at) if sent >= 0 else None,
+            packet_loss_ratio=_per(max(0, new.lost - old.lost), packets),
+            residual_loss_ratio=_per(due - new.shown_packets + old.shown_packets, due),
+            concealed_ratio=_per(new.concealed - old.concealed, new.frames - old.frames),
+            delay_seconds=_per(new.delay - old.delay, new.delays - old.delays),
+            psnr_decibels=_per(new.psnr - old.psnr, new.psnrs - old.psnrs),
+            frames_per_second=_per(new.real_frames - old.real_frames, now - old.at),
+        )
+
+
+def _per(amount: float, count: float) -> float | None:
+    return amount / count if count > 0 else None

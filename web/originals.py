@@ -1,0 +1,48 @@
+"""What the senders were given. It bypasses the link, and serves only to measure."""
+
+import struct
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..codec.picture import Plane
+from ..common.rtp import CLOCK_RATE
+from ..common.serial import unwrap
+
+_HEADER = struct.Struct("!IIdH")
+_NEAR = CLOCK_RATE // 500  # the timestamps of frames that never came are rounded
+_KEPT = 256
+
+
+@dataclass(frozen=True)
+class Original:
+    timestamps: tuple[int, ...]  # in each of the two streams
+    captured_at: float  # time.time, which the containers of one machine share
+    luma: Plane
+
+    def __bytes__(self) -> bytes:
+        stamps = (stamp % 2**32 for stamp in self.timestamps)
+        return _HEADER.pack(*stamps, self.captured_at, self.luma.shape[1]) + self.luma.tobytes()
+
+    @classmethod
+    def parse(cls, data: bytes) -> "Original":
+        *stamps, captured_at, width = _HEADER.unpack_from(data)
+        luma = np.frombuffer(data, np.uint8, offset=_HEADER.size).reshape(-1, width)
+        return cls(tuple(stamps), captured_at, luma)
+
+
+class Originals:
+    """The last few seconds' worth."""
+
+    def __init__(self) -> None:
+        self._kept: deque[Original] = deque(maxlen=_KEPT)
+
+    def add(self, original: Original) -> None:
+        self._kept.append(original)
+
+    def find(self, stream: int, timestamp: int) -> Original | None:
+        for original in reversed(self._kept):
+            if abs(unwrap(original.timestamps[stream], timestamp, 32) - timestamp) <= _NEAR:
+                return original
+        return None

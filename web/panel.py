@@ -1,0 +1,96 @@
+"""One received stream on its way to the page."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..client.live import LiveReceiver
+from ..client.shown import ShownFrame
+from ..client.stream import Stream
+from ..lab.metrics import psnr
+from .meter import Meter
+from .originals import Original
+from .pictures import PicturePacker
+from .viewers import Viewers
+
+_LONGEST_HOLD = 0.25
+_LONGEST_QUEUE = 32
+_SILENCE = 1.0
+
+
+@dataclass(frozen=True)
+class Label:
+    name: str  # for Prometheus and the style sheet
+    title: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class _Held:
+    frame: ShownFrame
+    decoded_at: float  # time.time
+    due: float  # time.monotonic
+    estimated_delay: float | None
+
+
+class Panel:
+    """Early pictures wait for their deadline: motion is even, and two streams stay in step."""
+
+    def __init__(self, label: Label, live: LiveReceiver) -> None:
+        self.label = label
+        self.live = live
+        self._meter = Meter()
+        self._metered: Stream | None = None
+        self._held: deque[_Held] = deque(maxlen=_LONGEST_QUEUE)
+        self._waiting = asyncio.Event()
+        self._loop = asyncio.get_running_loop()
+
+    @property
+    def meter(self) -> Meter:
+        if self._metered is not self.live.receiver.stream:
+            self._metered, self._meter = self.live.receiver.stream, Meter()
+        return self._meter
+
+    @property
+    def is_receiving(self) -> bool:
+        stream = self.live.receiver.stream
+        return bool(stream and not stream.left and time.monotonic() < stream.heard_at + _SILENCE)
+
+    def show(self, frame: ShownFrame) -> None:
+        """May be called on any thread."""
+        self._loop.call_soon_threadsafe(self._hold, frame)
+
+    async def run(
+        self, place: int, viewers: Viewers, original_of: Callable[[int], Original | None]
+    ) -> None:
+        packer = PicturePacker(place)
+        while await self._waiting.wait():
+            self._waiting.clear()
+            while self._held:
+                held = self._held.popleft()
+                await asyncio.sleep(max(0.0, held.due - time.monotonic()))
+                self._measure(held, original_of(held.frame.timestamp))
+                overtaken = self._held and self._held[0].due <= time.monotonic()
+                if viewers.want_pictures and not overtaken:
+                    viewers.show(await asyncio.to_thread(packer.pack, held.frame))
+
+    def _hold(self, frame: ShownFrame) -> None:
+        if (stream := self.live.receiver.stream) is None:
+            return
+        self.meter.add_frame(frame)
+        deadline, now = stream.deadline, time.monotonic()
+        due = deadline.of(frame.timestamp)
+        captured_at = due - deadline.overrun - deadline.budget
+        delay = None if deadline.round_trip is None else max(0.0, now - captured_at)
+        self._held.append(_Held(frame, time.time(), min(due, now + _LONGEST_HOLD), delay))
+        self._waiting.set()
+
+    def _measure(self, held: _Held, original: Original | None) -> None:
+        luma = held.frame.picture.y
+        if original is not None and original.luma.shape == luma.shape:
+            self.meter.add_psnr(psnr(original.luma, luma))
+            self.meter.add_delay(held.decoded_at - original.captured_at)
+        elif held.estimated_delay is not None:
+            self.meter.add_delay(held.estimated_delay)

@@ -1,0 +1,81 @@
+"""A frame as the page gets it: a JPEG, and a mark for each macroblock."""
+
+import struct
+from enum import IntEnum
+from fractions import Fraction
+from typing import cast
+
+import av
+import numpy as np
+from av.video.reformatter import ColorRange
+
+from ..client.shown import ShownFrame
+from ..codec.picture import VideoFormat
+from ..common.frames import filter_graph, frame_of
+
+# Stream, width and height as decoded, and the shape to show them in. static/screen.js reads it.
+HEADER = struct.Struct("!BHHf")
+_LONGEST_SIDE = 1280
+_TICK = Fraction(1, 30)  # the encoder wants a clock, though a JPEG has none
+_QUANTISER = 2  # so fine that the page shows the stream's faults, and not JPEG's
+
+
+class Mark(IntEnum):
+    NONE = 0
+    REFRESHED = 1
+    RECOVERED = 2
+    CONCEALED = 3
+
+
+class PicturePacker:
+    """For one stream, on one thread at a time."""
+
+    def __init__(self, stream: int) -> None:
+        self._stream = stream
+        self._jpeg: _Jpeg | None = None
+
+    def pack(self, frame: ShownFrame) -> bytes:
+        format = frame.format
+        if self._jpeg is None or self._jpeg.format != format:
+            self._jpeg = _Jpeg(frame)
+        shape = float(format.pixel_aspect * format.width / format.height)
+        header = HEADER.pack(self._stream, format.width, format.height, shape)
+        return header + _marks(frame) + self._jpeg.encode(frame)
+
+
+def _marks(frame: ShownFrame) -> bytes:
+    masks = [frame.concealed, frame.recovered, frame.intra]
+    marks = np.select(masks, [Mark.CONCEALED, Mark.RECOVERED, Mark.REFRESHED], Mark.NONE)
+    rows, columns = frame.format.grid  # a stream may crop whole macroblocks away
+    return marks[:rows, :columns].astype(np.uint8).tobytes()
+
+
+class _Jpeg:
+    """Browsers take every JPEG to be full-range BT.601."""
+
+    def __init__(self, first: ShownFrame) -> None:
+        self.format: VideoFormat = first.format
+        sides = self.format.width, self.format.height
+        scale = min(1.0, _LONGEST_SIDE / max(sides))
+        width, height = (max(2, round(scale * side / 2) * 2) for side in sides)
+        self._graph = filter_graph(
+            frame_of(first.picture.planes, self.format),
+            [
+                ("scale", f"{width}:{height}:out_range=pc:out_color_matrix=smpte170m"),
+                ("format", "yuv420p"),
+            ],
+        )
+        self._codec = codec = av.CodecContext.create("mjpeg", "w")
+        codec.width, codec.height, codec.pix_fmt = width, height, "yuv420p"
+        codec.time_base, codec.color_range = _TICK, ColorRange.JPEG
+        codec.qmin = codec.qmax = _QUANTISER
+        codec.thread_count, codec.options = 1, {"huffman": "default"}
+        self._count = 0
+
+    def encode(self, frame: ShownFrame) -> bytes:
+        self._graph.vpush(frame_of(frame.picture.planes, self.format))
+        converted = self._graph.vpull()
+        converted.pts, converted.time_base = self._count, _TICK
+        self._count += 1
+        packets = cast(list[bytes], self._codec.encode(converted))  # pyright: ignore[reportUnknownMemberType]
+        return b"".join(packets)

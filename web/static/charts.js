@@ -1,0 +1,124 @@
+// The charts of the last half minute.
+
+import { bitrate, byId, colour, decibels, fromTemplate, milliseconds, percent } from "./page.js";
+
+const HEIGHT = 138;
+
+function describeCharts(streams, emulated) {
+  const each = (figure, what, dashed = false) =>
+    streams.map((stream, place) => ({
+      label: streams.length > 1 ? [stream.title, what].filter(Boolean).join(", ") : what ?? "now",
+      colour: colour(stream.name),
+      read: (sample) => sample.streams[place][figure],
+      dashed,
+    }));
+  const ofLink = (label, figure) => {
+    const read = (sample) => sample.link?.[figure] ?? null;
+    return emulated ? [{ label, colour: colour("quiet"), read, dashed: true }] : [];
+  };
+  const rate = {
+    title: "Rate", detail: emulated ? "kbit/s sent" : "kbit/s received",
+    format: bitrate, scale: 1e-3, span: [0, 1e5],
+    lines: [...each("bits_per_second"), ...ofLink("link capacity", "rate_bits_per_second")],
+  };
+  const loss = {
+    title: "Loss", detail: "% of packets",
+    format: percent, scale: 100, span: [0, 0.02],
+    lines: [...each("packet_loss_ratio", "before repair", true), ...each("residual_loss_ratio", "after repair")],
+  };
+  const delay = {
+    title: "Delay", detail: `ms from capture to picture${emulated ? "" : ", estimated"}`,
+    format: milliseconds, scale: 1e3, span: [0, 0.1],
+    lines: [...each("delay_seconds"), ...ofLink("link alone", "delay_seconds")],
+  };
+  const quality = {
+    title: "Quality", detail: "PSNR in dB",
+    format: decibels, scale: 1, span: [20, 36],
+    lines: each("psnr_decibels"),
+  };
+  return emulated ? [rate, loss, delay, quality] : [rate, loss, delay];
+}
+
+class Chart {
+  constructor(description, seconds) {
+    this.description = description;
+    const element = fromTemplate("chart", byId("charts"));
+    element.querySelector("h2").textContent = description.title;
+    element.querySelector(".detail").textContent = description.detail;
+    this.values = description.lines.map((line) => addKey(element.querySelector("ul"), line));
+    const holder = element.querySelector(".plot");
+    this.plot = new uPlot(plotOptions(description, seconds), [[], ...this.values.map(() => [])], holder);
+    this.resizing = new ResizeObserver(() => this.plot.setSize({ width: holder.clientWidth, height: HEIGHT }));
+    this.resizing.observe(holder);
+  }
+
+  draw(samples) {
+    const { lines, format } = this.description, newest = samples.at(-1);
+    const ages = samples.map((sample) => sample.seconds - newest.seconds);
+    this.plot.setData([ages, ...lines.map((line) => samples.map(line.read))]);
+    lines.forEach((line, place) => {
+      const value = line.read(newest);
+      this.values[place].textContent = value === null ? "–" : format(value);
+    });
+  }
+
+  close() {
+    this.resizing.disconnect();
+    this.plot.destroy();
+  }
+}
+
+function addKey(list, line) {
+  const item = list.appendChild(document.createElement("li"));
+  item.textContent = line.label;
+  item.classList.toggle("dashed", line.dashed);
+  item.style.setProperty("--colour", line.colour);
+  return item.appendChild(document.createElement("b"));
+}
+
+function plotOptions({ lines, scale, span: [low, high] }, seconds) {
+  const axis = {
+    stroke: colour("quiet"),
+    font: `11px ${getComputedStyle(document.body).fontFamily}`,
+    grid: { stroke: colour("line"), width: 1 },
+    ticks: { show: false },
+  };
+  const range = (_, least, most) => [Math.min(low, least ?? low), 1.12 * Math.max(high, most ?? high)];
+  const series = lines.map((line) => ({
+    stroke: line.colour,
+    width: line.dashed ? 1.5 : 2,
+    dash: line.dashed ? [2 * devicePixelRatio, 3 * devicePixelRatio] : [],
+    points: { show: false },
+  }));
+  return {
+    width: 240,
+    height: HEIGHT,
+    padding: [12, 12, 0, 0],
+    legend: { show: false },
+    cursor: { show: false },
+    scales: { x: { time: false, range: [-seconds, 0] }, y: { range } },
+    axes: [
+      { ...axis, size: 26, incrs: [10], values: (_, ages) => ages.map((age) => (age ? `${age} s` : "now")) },
+      { ...axis, size: 42, space: 22, values: (_, ticks) => ticks.map((tick) => +(tick * scale).toFixed(1)) },
+    ],
+    series: [{}, ...series],
+  };
+}
+
+export class Charts {
+  constructor({ streams, emulated, history, history_seconds: seconds }) {
+    this.seconds = seconds;
+    this.samples = history;
+    this.charts = describeCharts(streams, emulated).map((description) => new Chart(description, seconds));
+  }
+
+  add(sample) {
+    this.samples = [...this.samples.filter((old) => old.seconds > sample.seconds - this.seconds - 1), sample];
+    for (const chart of this.charts) chart.draw(this.samples);
+  }
+
+  close() {
+    for (const chart of this.charts) chart.close();
+    byId("charts").replaceChildren();
+  }
+}

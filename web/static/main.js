@@ -1,0 +1,53 @@
+// Follows the server's feed: a greeting, then pictures (binary) and samples (JSON).
+
+import { Charts } from "./charts.js";
+import { Controls } from "./controls.js";
+import { byId } from "./page.js";
+import { Screen, parsePicture } from "./screen.js";
+
+const RETRY_MS = 1000;
+const controls = new Controls();
+let view = null;
+
+function setStatus(text) {
+  if (byId("status").textContent !== text) byId("status").textContent = text;
+  byId("status").classList.toggle("live", text === "Live");
+}
+
+function buildView(greeting, feed) {
+  view?.charts.close();
+  byId("screens").replaceChildren();
+  byId("link").hidden = byId("tagline").hidden = !greeting.emulated;
+  const answer = () => feed.readyState === WebSocket.OPEN && feed.send("");
+  const screens = greeting.streams.map((label) => new Screen(label, answer));
+  return { screens, charts: new Charts(greeting), emulated: greeting.emulated };
+}
+
+function showSample(sample) {
+  view.screens.forEach((screen, place) => screen.update(sample.streams[place]));
+  view.charts.add(sample);
+  if (sample.link) controls.update(sample.link);
+  if (view.emulated && !sample.link) setStatus("The link is down");
+  else setStatus(sample.streams.some((stream) => stream.receiving) ? "Live" : "Waiting");
+}
+
+function connect() {
+  const feed = new WebSocket(new URL("feed", location.href).href.replace(/^http/, "ws"));
+  feed.binaryType = "arraybuffer";
+  feed.onmessage = ({ data }) => {
+    if (typeof data !== "string") {
+      const picture = parsePicture(data);
+      view.screens[picture.stream].show(picture);
+      return;
+    }
+    const message = JSON.parse(data);
+    if ("history" in message) view = buildView(message, feed);
+    else showSample(message);
+  };
+  feed.onclose = () => {
+    setStatus("Disconnected");
+    setTimeout(connect, RETRY_MS);
+  };
+}
+
+connect();
