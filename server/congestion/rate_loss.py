@@ -9,8 +9,8 @@ _SUSPICIOUS_LOSS = 0.03
 _MEMORY_PACKETS = 400
 _FEWEST_RUNS = 6
 _TRIAL_SHARE = 0.92  # of the rate that got through
-_TRIAL_RUNS = 6  # a trial lasts until this many runs of loss would be expected
-_LONGEST_TRIAL = 1.0  # seconds
+_TRIAL_RUNS = 8  # a trial lasts until this many runs of loss would be expected
+_LONGEST_TRIAL = 1.2  # seconds
 _SETTLING = 0.05  # seconds before frames follow a new rate
 _DOUBLING_SECONDS = 12.0  # the limit rises slowly at first, in case the policer has gone
 
@@ -21,7 +21,7 @@ class _Trial:
     starts_at: float
     loss_before: float
     packets_left: float
-    losses_left: float  # as many as half the earlier loss would bring
+    losses_left: float  # as many as a third of the earlier loss would bring
 
 
 class RateLoss:
@@ -58,11 +58,14 @@ class RateLoss:
     def _consider_trial(self, rate: float, now: float) -> None:
         loss = self._lost / self._packets
         if self._runs >= _FEWEST_RUNS and loss > 1.6 * self._cleared_loss + _SUSPICIOUS_LOSS:
+            if self._policed is not None and rate < self._policed[0] / _TRIAL_SHARE:
+                self._policed, self._cleared_loss = None, loss  # the trial was just lucky
+                return
             packets = _TRIAL_RUNS * self._packets / self._runs
             if packets * self._bytes / self._packets > _LONGEST_TRIAL * rate:
                 return  # a policer drops more often than this, a packet or two at a time
             lower = _TRIAL_SHARE * (1 - loss) * rate
-            self._trial = _Trial(lower, now + _SETTLING, loss, packets, packets * loss / 2)
+            self._trial = _Trial(lower, now + _SETTLING, loss, packets, packets * loss / 3)
 
     def _go_on(self, trial: _Trial, lost: bool, now: float) -> None:
         trial.packets_left -= 1
