@@ -68,14 +68,18 @@ def steadiness(paths: list[Path], flags: argparse.Namespace) -> Rows:
 
 
 def live(paths: list[Path], flags: argparse.Namespace) -> Rows:
-    """Luma PSNR over x264's, and time a frame, at 640x360 and 3,000 bytes a frame"""
-    yield ["clip", "x264", "its bytes", *(f"effort {i}" for i in range(MAX_EFFORT + 1))]
+    """Luma PSNR over x264's, and time a frame, at 640x360 and the mean size that x264 gave"""
+    yield ["clip", "x264", "bytes", *(f"effort {i}" for i in range(MAX_EFFORT + 1))]
     for path in paths:
         clip = load(path, flags.frames, LIVE_SIZE)
         kbps = round(3000 * 8 * clip.format.fps / 1000)
-        peer = x264(clip, f"bitrate={kbps}:vbv-maxrate={kbps}:vbv-bufsize=48:slice-max-size=1150")
+        options = f"bitrate={kbps}:vbv-maxrate={kbps}:vbv-bufsize=48:slice-max-size=1150"
+        # With a buffer of two frames x264 stays well under its rate, so we get only what it took.
+        race(trial := x264(clip, options))
+        bitrate = float(8 * np.mean(trial.sizes())) * float(clip.format.fps)
+        peer = x264(clip, options)
         runs = [
-            mendcast(clip, EncodeSettings(bitrate=1000 * kbps, slices=1150, effort=effort))
+            mendcast(clip, EncodeSettings(bitrate=bitrate, slices=1150, effort=effort))
             for effort in range(MAX_EFFORT + 1)
         ]
         race(peer, *runs)

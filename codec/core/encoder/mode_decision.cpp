@@ -11,11 +11,12 @@ constexpr int kNoLimit = INT32_MAX;
 constexpr int kPcmBits = 384 * 8 + 13;
 
 // SATD overrates intra 16x16, whose DC has a transform of its own, so it gets more of the limit.
-constexpr int kWholeIntraPercent = 125;
+constexpr int kWholeIntraPercent = 145;
 // Intra 4x4 is tried only if 16x16 came within this share of the limit.
 constexpr int kBlocksHopePercent = 160;
 
 constexpr int kFewestBlocksBits = 40;
+constexpr int kSatdPerPenaltyBit = 6;
 
 int percent_of(int64_t value, int percent) {
   return static_cast<int>(std::min<int64_t>(value * percent / 100, kNoLimit));
@@ -146,10 +147,12 @@ void ModeDecision::nudge(MotionSearch& search, const MotionRange& range) {
 void ModeDecision::try_intra(const Frame& frame, int inter_estimate) {
   const Effort& effort = site_.effort;
   if (best_->cost < site_.lambda * effort.intra_bits) return;
-  // SATD says nothing of the penalty, so where that matters intra is always coded.
-  const bool penalised = site_.inter_penalty > best_->cost / 8;
-
-  const int limit = penalised ? kNoLimit : percent_of(inter_estimate, effort.intra_percent);
+  // The bits that the penalty is worth let intra have that much more SATD.
+  const int64_t allowance =
+      site_.inter_penalty * site_.satd_lambda * kSatdPerPenaltyBit / site_.lambda;
+  const int limit = inter_estimate == kNoLimit
+                        ? kNoLimit
+                        : percent_of(inter_estimate + allowance, effort.intra_percent);
   IntraSearch search(site_, frame);
   trial_->chroma_mode = spare_->chroma_mode = 0;
   Cost luma_cost = search.code_16x16(*trial_, percent_of(limit, kWholeIntraPercent));
