@@ -1,0 +1,1 @@
+"""The report of `mendcast reproduce`: a chapter for each paper."""
