@@ -1,6 +1,6 @@
 """mendcast beside x264 over RTP, x264 over SRT and aiortc, live, through `mendcast netem`.
 
-Needs GStreamer with its x264, libav and SRT plugins. Takes about 20 minutes.
+Needs GStreamer with its x264, libav and SRT plugins. Takes about half an hour.
 """
 
 import argparse
@@ -19,9 +19,7 @@ UNSCORED_SECONDS = 4
 
 
 def best_of(rows: list[dict]) -> dict[str, dict[str, dict]]:
-    """A later row with the same link, system and settings replaces an earlier one."""
-    latest = {(row["link"], row["system"], str(row["settings"])): row for row in rows}.values()
-    ranked = {(row["link"], row["system"]): row for row in sorted(latest, key=lambda r: r["psnr"])}
+    ranked = {(row["link"], row["system"]): row for row in sorted(rows, key=lambda r: r["psnr"])}
     return {
         link.name: {
             name: ranked[link.name, name] for name in ENTRANTS if (link.name, name) in ranked
@@ -51,7 +49,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--links", nargs="*", default=[link.name for link in LINKS])
     parser.add_argument("--systems", nargs="*", default=[*ENTRANTS], choices=[*ENTRANTS])
-    parser.add_argument("--log", type=Path, help="JSON lines of every run; earlier ones count too")
+    parser.add_argument("--log", type=Path, help="JSON lines of every run, to resume from")
     parser.add_argument("--chart", type=Path, help="where to draw the results, as SVG or PNG")
     options = parser.parse_args()
     if not shutil.which("gst-launch-1.0"):
@@ -61,9 +59,12 @@ def main() -> None:
     for link in (link for link in LINKS if link.name in options.links):
         for name in options.systems:
             for settings in settings_to_try(name, link):
+                run = {"link": link.name, "system": name, "settings": settings}
+                if any(run.items() <= row.items() for row in rows):
+                    continue
                 entry = ENTRANTS[name](Bout(link, clip.format, options.seed), **settings)
                 scores = judge(perform(entry, clip), clip, LATENCY, UNSCORED_SECONDS)
-                rows.append({"link": link.name, "system": name, "settings": settings} | scores)
+                rows.append(run | scores)
                 print(json.dumps(rows[-1]), file=sys.stderr, flush=True)
                 if log:
                     log.write_text("".join(json.dumps(row) + "\n" for row in rows))

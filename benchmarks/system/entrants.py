@@ -91,13 +91,15 @@ ENTRANTS: dict[str, Callable[..., Entry]] = {
 
 def settings_to_try(name: str, link: Link) -> list[dict[str, object]]:
     """`share` is of the link's rate, and `refresh` is the frames in one sweep of intra."""
+    lossy = bool(link.settings.loss)
     if name == "mendcast":
         return [{}]
     if name == "aiortc":
-        return [{"share": 0.85, "codec": "H264"}, {"share": 0.7, "codec": "VP8"}]
-    if not link.settings.loss:
+        tried = [(0.85, "H264"), (0.7, "VP8")] + [(0.45, "H264"), (0.45, "VP8")] * lossy
+        return [{"share": share, "codec": codec} for share, codec in tried]
+    if not lossy:
         return [{"share": 0.92, "refresh": 2000}]
     if name == "x264 over RTP":
-        return [{"share": 0.95, "refresh": frames} for frames in (4, 8, 16)]
-    tried = (0.85, 8), (0.75, 30), (0.6, 10)
+        return [{"share": 0.95, "refresh": frames} for frames in (2, 4, 8, 16)]
+    tried = (0.85, 4), (0.85, 8), (0.75, 30), (0.6, 10)
     return [{"share": share, "refresh": frames} for share, frames in tried]
