@@ -7,7 +7,7 @@ import argparse
 import mmap
 import multiprocessing
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -93,17 +93,41 @@ def live(paths: list[Path], flags: argparse.Namespace) -> Rows:
 
 
 def threads(paths: list[Path], flags: argparse.Namespace) -> Rows:
-    """Two threads against one at 1280x720, by the wall clock"""
-    yield ["clip", "QP 27", "its bytes", "3 Mbit/s in 1,150-byte slices"]
+    """Two threads against one at 1280x720, by the wall clock and by the busier thread's CPU time"""
+    yield ["clip", "setting", "wall clock", "busier thread", "bytes"]
+    cases = {
+        "QP 27": EncodeSettings(qp=27),
+        "3 Mbit/s, 1,150-byte slices": EncodeSettings(bitrate=3e6, slices=1150),
+    }
     for path in paths:
-        clip, cells = load(path, min(flags.frames, 120), HD), []
-        for settings in EncodeSettings(qp=27), EncodeSettings(bitrate=3e6, slices=1150):
+        clip = load(path, min(flags.frames, 120), HD)
+        for name, settings in cases.items():
             one, two = mendcast(clip, settings), mendcast(clip, settings, threads=2)
             race(one, two, clock=time.perf_counter)
-            cells.append(f"{one.seconds / two.seconds:.2f}x")
-            if settings.qp:
-                cells.append(f"{sum(two.sizes()) / sum(one.sizes()) - 1:+.1%}")
-        yield [clip.name, *cells]
+            alone, shared = mendcast(clip, settings), mendcast(clip, settings, threads=2)
+            race(alone, shared, clock=_busier_thread_clock(), turn=1)
+            yield [
+                clip.name,
+                name,
+                f"{one.seconds / two.seconds:.2f}x",
+                f"{alone.seconds / shared.seconds:.2f}x",
+                f"{sum(two.sizes()) / sum(one.sizes()) - 1:+.1%}",
+            ]
+
+
+def _busier_thread_clock() -> Callable[[], float]:
+    """Between readings it gains the CPU time of this thread or of the others, whichever is more."""
+    last, total = np.zeros(2), 0.0
+
+    def read() -> float:
+        nonlocal last, total
+        own = time.thread_time()
+        now = np.array([own, time.process_time() - own])
+        total += (now - last).max()
+        last = now
+        return total
+
+    return read
 
 
 def growth(paths: list[Path], flags: argparse.Namespace) -> Rows:
