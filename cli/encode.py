@@ -48,7 +48,7 @@ def encode(
     fmo
         Two slice groups. FFmpeg cannot decode them.
     effort
-        0 is the fastest; 2 takes about twice as long as 1 for a smaller stream.
+        0 is the fastest; 2 takes nearly three times as long as 1 for a smaller stream.
     adaptive_qp
         Vary the quantiser by frame and by place, to spend bits on what is predicted from.
     """
