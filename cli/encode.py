@@ -18,7 +18,7 @@ def encode(
     keyint: int | None = None,
     fmo: Literal["off", "dispersed", "interleaved"] = "off",
     effort: int = 1,
-    adaptive_qp: bool = True,
+    flat_qp: bool = False,
 ) -> None:
     """Encode a video as an H.264 Constrained Baseline stream.
 
@@ -49,8 +49,8 @@ def encode(
         Two slice groups. FFmpeg cannot decode them.
     effort
         0 is the fastest; 2 takes nearly three times as long as 1 for a smaller stream.
-    adaptive_qp
-        Vary the quantiser by frame and by place, to spend bits on what is predicted from.
+    flat_qp
+        Do not vary the quantiser by frame and by place to favour what is predicted from.
     """
     from ..codec.encoder import EncoderSettings
     from ..lab.transcode import EncodeSettings, encode_file
@@ -61,6 +61,6 @@ def encode(
         None if slices is None else parse_slices(str(slices)),
         keyint,
         effort,
-        adaptive_qp,
+        not flat_qp,
     )
     encode_file(source, output, recon, stream, EncoderSettings(fmo=fmo, threads=threads))

@@ -4,7 +4,10 @@ import av
 import numpy as np
 import pytest
 
-from mendcast.codec.encoder import MAX_EFFORT, FramePlan
+from mendcast.codec.encoder import MAX_EFFORT, Encoder, FramePlan
+from mendcast.codec.encoding.importance import scheduled_qp
+from mendcast.codec.picture import VideoFormat
+from mendcast.lab.transcode import EncodeSettings, encode_pictures
 from support.clips import natural_pictures
 from support.encoding import encode_all, frame_sizes, luma_psnr, noise_pictures
 
@@ -87,3 +90,15 @@ def test_x264s_frame_sizes_give_a_better_picture_than_its_own(qp):
     _, frames = encode_all(pictures, plans)
     assert frame_sizes(frames).sum() <= 1.02 * sum(plan.target_bytes for plan in plans)
     assert luma_psnr(pictures, frames) > np.mean(10 * np.log10(255**2 / np.array(errors)))
+
+
+@pytest.mark.parametrize("adaptive", [True, False])
+def test_files_get_an_adaptive_qp_unless_it_is_turned_off(adaptive):
+    settings = EncodeSettings(qp=28, adaptive_qp=adaptive)
+    coded = encode_pictures(Encoder(VideoFormat(176, 144)), natural_pictures(6), settings)
+    assert any((frame.qp != 28).any() for frame, _ in coded) == adaptive
+
+
+def test_the_qp_schedule_stays_in_range_and_spares_lone_key_frames():
+    assert [scheduled_qp(28, age) for age in range(6)] == [24, 30, 29, 30, 27, 30]
+    assert (scheduled_qp(0, 0), scheduled_qp(51, 1), scheduled_qp(28, 0, 1)) == (0, 51, 28)
