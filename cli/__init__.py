@@ -14,6 +14,7 @@ COMMANDS = [
     "receive",
     "cameras",
     "simulate",
+    "reproduce",
     "netem",
     "encode",
     "decode",
