@@ -1,6 +1,7 @@
 """When the receiver speaks RTCP, and the arrival figures in what it says."""
 
 import math
+from itertools import repeat
 
 from ..common.arrival_report import ArrivalReport
 from ..common.rtcp import Compound, short_ntp_time
@@ -11,7 +12,10 @@ _SHORTEST_GAP, _LONGEST_GAP = 0.012, 0.06  # seconds between reports
 _URGENT_GAP = 0.003
 _STOCK_GAP = 0.5  # for a sender that reads only receiver reports
 _RATE_SHARE = 0.15  # of the bytes received, unless a loss is to be reported
-_MOST_REPORTED = {Flow.MEDIA: 200, Flow.PARITY: 100, Flow.RESEND: 50}
+_SMALLEST_ROOM, _LARGEST_ROOM = 256, 1200  # for a report: no more than the sender's own packets
+_FIXED_BYTES = 150
+_ROOM_SHARES = {Flow.MEDIA: 0.45, Flow.PARITY: 0.2, Flow.RESEND: 0.1}
+_NACK_SHARE = 0.25
 
 
 class Feedback:
@@ -22,10 +26,12 @@ class Feedback:
         self._urgent = False
         self._bytes_since = 0
         self._report_bytes = 0
+        self._room = _SMALLEST_ROOM
         self._sender_report: tuple[int, float] | None = None
 
     def note_datagram(self, size: int, urgent: bool) -> None:
         self.received_bytes += size
+        self._room = max(self._room, min(size, _LARGEST_ROOM))
         self._bytes_since += size
         self._urgent |= urgent
 
@@ -50,9 +56,23 @@ class Feedback:
             report = self.arrivals[Flow.MEDIA].report(stamp, int((now - heard_at) * 2**16))
             compound.reports = [report]
         if detailed:
-            blocks = (log.block(_MOST_REPORTED[flow], now) for flow, log in self.arrivals.items())
+            room = self._room - _FIXED_BYTES
+            compound.missing = _first_nack_items(compound.missing, int(_NACK_SHARE * room / 4))
+            counts = (int(_ROOM_SHARES[flow] * room / 2) for flow in self.arrivals)
+            blocks = map(Arrivals.block, self.arrivals.values(), counts, repeat(now))
             compound.arrivals = ArrivalReport([*filter(None, blocks)], short_ntp_time(now))
         datagram = bytes(compound)
         self._sent_at, self._urgent = now, False
         self._bytes_since, self._report_bytes = 0, len(datagram)
         return datagram
+
+
+def _first_nack_items(missing: list[int], items: int) -> list[int]:
+    """One item of four bytes names a packet, and any of the 16 after it."""
+    first = -math.inf
+    for at, sequence in enumerate(missing):
+        if sequence > first + 16:
+            if not items:
+                return missing[:at]
+            first, items = sequence, items - 1
+    return missing

@@ -7,6 +7,13 @@ from ..codec.decoder import DecodedFrame, Decoder
 from ..common.h264_payload import units_of
 from ..common.rtp import MediaPacket
 
+MOST_HELD_BYTES = 48_000_000  # of packets, in all open frames
+_BOOKKEEPING_BYTES = 400
+
+
+def _cost(packet: MediaPacket) -> int:
+    return len(packet.payload) + _BOOKKEEPING_BYTES
+
 
 @dataclass
 class OpenFrame:
@@ -23,11 +30,16 @@ class OpenFrames:
     def __init__(self, decoder: Decoder) -> None:
         self.frames: list[OpenFrame] = []
         self.settled: OpenFrame = OpenFrame(0, decoder=decoder)  # the last one decoded for good
-        self.decoded_again = 0
+        self.decoded_again = self.refused = 0
+        self._held = 0
 
     def add(self, packet: MediaPacket) -> None:
         if self.settled.packets and packet.timestamp <= self.settled.timestamp:
             return
+        if self._held + _cost(packet) > MOST_HELD_BYTES:
+            self.refused += 1
+            return
+        self._held += _cost(packet)
         at = bisect_left(self.frames, packet.timestamp, key=lambda frame: frame.timestamp)
         if at == len(self.frames) or self.frames[at].timestamp != packet.timestamp:
             self.frames.insert(at, OpenFrame(packet.timestamp))
@@ -58,5 +70,7 @@ class OpenFrames:
 
     def settle(self, count: int) -> OpenFrame:
         self.settled = self.decode(count)
+        for frame in self.frames[:count]:
+            self._held -= sum(map(_cost, frame.packets.values()))
         del self.frames[:count]
         return self.settled

@@ -9,7 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ..common.address import Address, SocketAddress, UdpSocket, open_udp
 from ..common.alarm import Alarm
+from ..common.errors import MalformedPacket
 from ..common.status_line import notice
+from .door import Door
 from .receiver import Receiver
 from .settings import ReceiverSettings
 from .shown import ShownFrame
@@ -24,7 +26,7 @@ class LiveReceiver:
     def __init__(self, settings: ReceiverSettings, show: Callable[[ShownFrame], None]) -> None:
         """Use `start`."""
         self.receiver = Receiver(settings, secrets.randbits(64))
-        self.peer: SocketAddress | None = None
+        self._door = Door(settings.key, lambda datagram, to: self._udp.send(datagram, to))
         self._show = show
         self._decoder_thread = ThreadPoolExecutor(1, "decoder")
         self._alarm = Alarm(self._serve)
@@ -67,8 +69,13 @@ class LiveReceiver:
         self._decoder_thread.shutdown()
 
     def _on_datagram(self, datagram: bytes, source: SocketAddress) -> None:
-        if self.receiver.receive(datagram, time.monotonic()):
-            self.peer = source
+        try:
+            plain = self._door.admit(datagram, source)
+        except MalformedPacket:
+            self.receiver.bad_datagrams += 1
+            return
+        if plain is not None and self.receiver.receive(plain, time.monotonic()):
+            self._door.note_accepted(len(datagram), source)
             self._serve()
 
     def _serve(self) -> None:
@@ -78,8 +85,7 @@ class LiveReceiver:
         if self._playing is None and (play := receiver.order(now)):
             self._playing = asyncio.wrap_future(self._decoder_thread.submit(self._play, play))
             self._playing.add_done_callback(self._on_played)
-        for report in receiver.poll(now):
-            self._udp.send(report, self.peer)
+        self._door.answer(receiver.poll(now))
         picture_due = math.inf if self._playing else receiver.picture_due
         self._alarm.set(min(receiver.feedback_due, picture_due))
         ended = receiver.stream is not None and receiver.stream.left and picture_due == math.inf

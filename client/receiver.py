@@ -18,7 +18,6 @@ from .shown import ShownFrame
 from .stream import Stream
 
 _HANDOVER_SILENCE = 0.7  # seconds before another sender may take a stream's place
-_LARGEST_JUMP = 3000  # in a stock sender's sequence numbers (RFC 3550, appendix A.1)
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class ReceiverStatistics:
     resent_packets: int = 0  # that filled a gap
     delivered_packets: int = 0  # to the decoder, by whichever way
     damaged_packets: int = 0  # with bit errors
+    refused_packets: int = 0  # because too many bytes were waiting to be decoded
     round_trip_seconds: float | None = None
     bad_datagrams: int = 0  # stray, short or beyond reading
 
@@ -47,7 +47,7 @@ class Receiver:
         self._settings = settings
         self._ssrc = Random(f"receiver {seed}").getrandbits(32)
         self._candidate: tuple[RtpPacket, int] | None = None
-        self._bad_datagrams = 0
+        self.bad_datagrams = 0
 
     @property
     def feedback_due(self) -> float:
@@ -60,9 +60,10 @@ class Receiver:
     @property
     def statistics(self) -> ReceiverStatistics:
         if (stream := self.stream) is None:
-            return ReceiverStatistics(bad_datagrams=self._bad_datagrams)
+            return ReceiverStatistics(bad_datagrams=self.bad_datagrams)
         media = stream.feedback.arrivals[Flow.MEDIA]
         return ReceiverStatistics(
+            refused_packets=stream.player.playout.open.refused,
             frames=stream.player.frames,
             exact_frames=stream.player.exact_frames,
             received_bytes=stream.feedback.received_bytes,
@@ -74,7 +75,7 @@ class Receiver:
             damaged_packets=stream.damaged,
             frames_decoded_again=stream.player.playout.open.decoded_again,
             round_trip_seconds=stream.deadline.round_trip,
-            bad_datagrams=self._bad_datagrams,
+            bad_datagrams=self.bad_datagrams,
         )
 
     def receive(self, datagram: bytes, now: float) -> bool:
@@ -86,7 +87,7 @@ class Receiver:
                 taken = self._take_packet(*read_rtp(datagram), len(datagram), now)
         except MalformedPacket:
             taken = False
-        self._bad_datagrams += not taken
+        self.bad_datagrams += not taken
         return taken
 
     def poll(self, now: float) -> list[bytes]:
@@ -132,8 +133,7 @@ class Receiver:
             if stream.checked:
                 stream.damaged += 1
                 return False
-            jump = stream.assembly.unwrapped(packet.sequence_number) - stream.assembly.newest
-            if abs(jump) < _LARGEST_JUMP and not stream.left:
+            if stream.continues_with(packet, now):
                 stream.take_packet(Flow.MEDIA, packet, size, now)
                 return True
         earlier, self._candidate = self._candidate, (packet, size)
@@ -145,7 +145,7 @@ class Receiver:
             self.stream = None
         if not self._adopt(packet.ssrc, False, now) or self.stream is None:
             return False
-        self._bad_datagrams -= 1
+        self.bad_datagrams -= 1
         self.stream.take_packet(Flow.MEDIA, *earlier, now)
         self.stream.take_packet(Flow.MEDIA, packet, size, now)
         return True

@@ -19,7 +19,8 @@ from .orders import PlayOrder
 from .player import Player
 from .settings import ReceiverSettings
 
-_MOST_NACKED = 128
+_LARGEST_JUMP, _LARGEST_DRIFT = 3000, 2.0
+_MOST_NACKED = 512
 _DECODING_SECONDS, _DECODING_SECONDS_PER_PIXEL = 0.004, 1.2e-8
 
 
@@ -57,6 +58,13 @@ class Stream:
         self.delivered += len(new)
         self._frame_ends += [packet.sequence for packet in new if packet.marker]
         self.feedback.note_datagram(size, urgent=self.assembly.newest - newest > len(new))
+
+    def continues_with(self, packet: RtpPacket, now: float) -> bool:
+        """Whether a stock sender's packet is near its last, in number and in time."""
+        jump = self.assembly.unwrapped(packet.sequence_number) - self.assembly.newest
+        ticks = unwrap(packet.timestamp, self._timestamp or 0, 32) - (self._timestamp or 0)
+        drift = ticks / CLOCK_RATE - (now - self.heard_at)
+        return abs(jump) < _LARGEST_JUMP and abs(drift) < _LARGEST_DRIFT and not self.left
 
     def take_report(self, compound: Compound, size: int, now: float) -> None:
         self.heard_at = now

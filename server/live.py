@@ -5,19 +5,31 @@ import secrets
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.address import Address, SocketAddress, UdpSocket, open_towards, resolve
 from ..common.alarm import Alarm
+from ..common.errors import MalformedPacket
+from ..common.secrecy.cipher import LARGEST_DATAGRAM, TAG_BYTES
+from ..common.status_line import notice
 from .capture import Capture
+from .guard import SenderGuard
 from .sender import IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
 from .sources.base import Source
+
+_HANDSHAKE_WAIT, _HANDSHAKE_POLL = 1.5, 0.01
 
 
 class LiveSender:
     def __init__(self, peer: SocketAddress, format: VideoFormat, settings: SenderSettings) -> None:
         overhead = IPV6_OVERHEAD if ":" in peer[0] else IPV4_OVERHEAD
+        self._guard = None
+        if settings.key is not None:
+            self._guard = SenderGuard(settings.key, settings.one_way_loss is not None)
+            room = min(settings.mtu, LARGEST_DATAGRAM) - TAG_BYTES
+            settings, overhead = replace(settings, mtu=room, key=None), overhead + TAG_BYTES
         self.sender = Sender(format, settings, secrets.randbits(64), overhead)
         self._udp: UdpSocket = open_towards(peer, self._on_datagram)
         self._coder_thread = ThreadPoolExecutor(1, "encoder")
@@ -44,6 +56,7 @@ class LiveSender:
 
     async def stream(self, source: Source) -> None:
         """Sends the whole source, closes it, and waits until its last frame has arrived."""
+        await self._agree_on_keys()
         capture = Capture(source)
         try:
             async for captured in capture:
@@ -58,19 +71,39 @@ class LiveSender:
         await self._finished.wait()
 
     def close(self) -> None:
-        for datagram in self.sender.leave(time.monotonic()):
-            self._udp.send(datagram)
+        self._transmit(self.sender.leave(time.monotonic()))
         self._alarm.cancel()
         self._udp.close()
         self._coder_thread.shutdown()
 
     def _on_datagram(self, datagram: bytes, _: SocketAddress) -> None:
-        self.sender.receive(datagram, time.monotonic())
+        try:
+            plain = self._guard.open(datagram) if self._guard else datagram
+        except MalformedPacket:
+            self.sender.bad_datagrams += 1
+            return
+        if plain is not None:
+            self.sender.receive(plain, time.monotonic())
         self._serve()
 
-    def _serve(self) -> None:
-        for datagram in self.sender.poll(time.monotonic()):
+    async def _agree_on_keys(self) -> None:
+        """Waits a little, so that the first frames are not lost to a receiver that is there."""
+        for _ in range(round(_HANDSHAKE_WAIT / _HANDSHAKE_POLL)):
+            if self._guard is None or self._guard.is_ready:
+                return
+            self._transmit([])
+            await asyncio.sleep(_HANDSHAKE_POLL)
+        notice("no receiver has answered yet; it must be running, with the same --key")
+
+    def _transmit(self, datagrams: list[bytes]) -> None:
+        if guard := self._guard:
+            now = time.monotonic()
+            datagrams = guard.greeting(now, time.time()) + guard.seal(datagrams, now)
+        for datagram in datagrams:
             self._udp.send(datagram)
+
+    def _serve(self) -> None:
+        self._transmit(self.sender.poll(time.monotonic()))
         self._alarm.set(self.sender.next_deadline)
         if self.sender.finished:
             self._finished.set()

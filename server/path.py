@@ -59,6 +59,12 @@ class PathMeter:
         """The standing queue, less what our own large frames and resends account for."""
         return max(0.0, self.standing_queue - (self._ahead.value or 0.0))
 
+    def forget_clock(self) -> None:
+        self._least_transit = RecentMinimum(_BASE_MEMORY)
+        self._gaps.clear()
+        self._arrivals.clear()
+        self._previous = None
+
     def add_round_trip(self, sample: float, now: float) -> None:
         self._least_round_trip.add(sample, now)
         smoothed = self.round_trip or sample

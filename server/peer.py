@@ -22,6 +22,7 @@ class Peer:
         self._outbox = outbox
         self._control = control
         self._losses = LossMeter()
+        self._receiver_ssrc: int | None = None
         self._reported_through: int | None = None
 
     @property
@@ -47,6 +48,9 @@ class Peer:
         ssrc, status = self._outbox.ssrc, compound.status
         reports = [report for report in compound.reports if report.ssrc == ssrc]
         if isinstance(status, ReceiverStatus) and status.media_ssrc == ssrc:
+            if compound.ssrc != self._receiver_ssrc:  # a new receiver, with a clock of its own
+                self._receiver_ssrc = compound.ssrc
+                self.path.forget_clock()
             self.status = status
         elif self.status is not None or not (reports or compound.media_ssrc == ssrc):
             return False  # a mendcast receiver's packet without its status is a damaged one

@@ -75,7 +75,7 @@ class Sender:
         self._recovery = Recovery(reference_count(format), self._outbox.next_sequence[Flow.MEDIA])
         self._effort = Effort(self._interval)
         self._reports = Reports(self._outbox)
-        self._frames = self._skipped = self._bad_datagrams = 0
+        self._frames = self._skipped = self.bad_datagrams = 0
         self._newest_timestamp = 0
         self._ordered_at = self._key_at = -math.inf
         self._ends_at = math.inf
@@ -105,7 +105,7 @@ class Sender:
             loss=self._peer.channel.loss if heard else None,
             round_trip_seconds=self._peer.path.round_trip,
             queue_seconds=self._peer.path.standing_queue if self._peer.status else None,
-            bad_datagrams=self._bad_datagrams,
+            bad_datagrams=self.bad_datagrams,
         )
 
     def order(
@@ -166,7 +166,7 @@ class Sender:
             compound = None
         listening = self._frames and self._settings.one_way_loss is None
         if compound is None or not listening or not self._peer.take(compound, now):
-            self._bad_datagrams += 1
+            self.bad_datagrams += 1
         elif self._peer.status is not None and self._settings.resend:
             self._repair(compound, now)
         elif compound.picture_lost and now > self._key_at + _ANSWER_WAIT:

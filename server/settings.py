@@ -1,9 +1,12 @@
 """What a user may tell the sender."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 from ..common.errors import BadSetting
+
+if TYPE_CHECKING:
+    from ..common.secrecy.keys import Key
 
 FecName = Literal["auto", "off", "across", "interleaved", "unequal", "paper"]
 CongestionName = Literal["auto", "tfrc", "paper", "off"]
@@ -11,7 +14,7 @@ FmoName = Literal["off", "dispersed", "interleaved"]
 
 LOWEST_BITRATE = 16_000
 SMALLEST_SLICE = 64
-SMALLEST_MTU, LARGEST_MTU = 256, 9000
+SMALLEST_MTU, SMALLEST_SECRET_MTU, LARGEST_MTU = 256, 280, 9000
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class SenderSettings:
     one_way_loss: float | None = None  # the loss to expect on a link with no way back
     one_way_burst: float = 2.0  # and the mean run of lost packets there
     joinable: bool = True  # until a receiver answers, keep giving it places to start
+    key: "Key | None" = None
     threads: int | None = None  # by default two from 720p up, and else one
 
     def __post_init__(self) -> None:
@@ -41,9 +45,10 @@ class SenderSettings:
             self.max_bitrate is None or self.max_bitrate >= LOWEST_BITRATE,
             f"the highest bit rate must be at least {LOWEST_BITRATE // 1000}k",
         )
+        smallest_mtu = SMALLEST_SECRET_MTU if self.key else SMALLEST_MTU
         _require(
-            SMALLEST_MTU <= self.mtu <= LARGEST_MTU,
-            f"the MTU must be from {SMALLEST_MTU} to {LARGEST_MTU} bytes",
+            smallest_mtu <= self.mtu <= LARGEST_MTU,
+            f"the MTU must be from {smallest_mtu} to {LARGEST_MTU} bytes",
         )
         _require(
             self.slices >= SMALLEST_SLICE

@@ -3,12 +3,14 @@
 import asyncio
 import socket
 import time
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 import pytest
 
 from mendcast.client.settings import ReceiverSettings
+from mendcast.common.secrecy.keys import Key
 from mendcast.lab.call import Ends
 from mendcast.lab.loopback import loopback_call
 from mendcast.netem.model import LinkSettings
@@ -20,7 +22,7 @@ FRAMES = 75
 ENDS = Ends(SenderSettings(max_bitrate=400e3, congestion="off"), ReceiverSettings(latency=1.0))
 
 
-async def stream(link, each_frame=lambda call: None):
+async def stream(link, each_frame=lambda call: None, ends=ENDS):
     clip, shown, last_frame = looping_clip(FRAMES), [], asyncio.Event()
 
     def on_shown(frame):
@@ -28,7 +30,7 @@ async def stream(link, each_frame=lambda call: None):
         if len(call.scorer.frames) == FRAMES:
             last_frame.set()
 
-    async with loopback_call(clip.format, ENDS, link, on_shown) as call:
+    async with loopback_call(clip.format, ends, link, on_shown) as call:
         start = time.monotonic()
         for index, picture in enumerate(clip.pictures):
             await asyncio.sleep(start + index / 30 - time.monotonic())
@@ -70,3 +72,19 @@ async def test_stray_datagrams_are_counted_and_dropped():
     assert call.receiver.receiver.statistics.bad_datagrams == 4 * FRAMES
     assert len(shown) == FRAMES
     assert np.mean(psnr) > 39
+
+
+async def test_with_a_key_the_pictures_survive_and_nothing_passes_the_mtu():
+    key, sizes = Key("correct horse"), []
+    ends = Ends(replace(ENDS.sender, key=key, mtu=500), replace(ENDS.receiver, key=key))
+
+    def note_sizes(call):
+        carry = call.relay.forward.carry
+        if not sizes:
+            call.relay.forward.carry = lambda data, now: sizes.append(len(data)) or carry(data, now)
+            sizes.append(0)
+
+    _, shown, psnr = await stream(LinkSettings(loss=0.1, delay=0.01), note_sizes, ends)
+    assert len(shown) >= FRAMES - 20
+    assert np.mean(psnr[20:]) > 36
+    assert 450 < max(sizes) <= 500

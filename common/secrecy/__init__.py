@@ -1,0 +1,1 @@
+"""SRTP under a shared passphrase; docs/security.md gives the design."""
