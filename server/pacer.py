@@ -66,6 +66,6 @@ class Pacer:
                 return
             self._last_slot = max(due + _EARLY, now - _CATCH_UP)
             packet = (self._urgent or self._ordinary).popleft()
-            pair = self.pairs and spacing is Spacing.PAUSE and self.next_deadline is not None
+            pair = self.pairs and spacing is Spacing.PAUSE and bool(self._urgent or self._ordinary)
             self._spacing = Spacing.PAIR if pair else Spacing.TRAIN
             yield packet, spacing

@@ -77,7 +77,9 @@ def test_parity_that_overtakes_its_frame_is_no_loss():
             clock.at(now + 0.05, lambda: record.call._serve_receiver(datagram))
         return flow_of(datagram) is Flow.MEDIA
 
-    record = start_call(clock, looping_clip(45), LINK, drop=delay_media, one_way_loss=0.1)
+    record = start_call(
+        clock, looping_clip(45), LINK, drop=delay_media, one_way_loss=0.1, latency=0.3
+    )
     clock.run(until=record.call.is_over)
     assert all(record.matches())
     assert record.call.receiver.statistics.delivered_packets == len(held)
