@@ -17,6 +17,7 @@ _REPLAN_CHANGE = 1.15
 _UNKNOWN_SLACK = 2.0  # frames
 _LEAST_SLACK = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
 _LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
+_LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
 _PARITY_EXTRA = payload.HEAD_BYTES + symbol.HEAD_BYTES
 
 
@@ -99,6 +100,8 @@ class Planner:
             media = allowance * plan.media / plan.packets - self._rows * self._overhead
             return FrameSize(max(int(media), 8 * self._rows), slices)
         parity = plan.parity * (slices + self._overhead + _PARITY_EXTRA)
+        if allowance > _LARGE_FRAME * self._frame_bytes:
+            parity *= allowance / self._frame_bytes
         media = max(allowance - parity, allowance * plan.media / plan.packets / 2)
         packets = math.ceil(media / (slices + self._overhead))
         whole = (packets - 1) * slices  # better than a last packet that is mostly header

@@ -23,6 +23,8 @@ def watch_flicker(name, loss, count=None, fmo="off"):
     encoder, still = Encoder(QCIF, EncoderSettings(fmo=fmo)), natural_pictures(1)[0]
     method = refresh(name, QCIF, count, parameter_sets=encoder.parameter_sets)
     row, column = FLICKERING
+    for _ in range(8):  # until the encoder has nothing left to improve
+        method.observe(still, encoder.encode(still, FramePlan(qp=24, slices="row")), 0)
     for index in range(4):
         y = still.y.copy()
         y[16 * row : 16 * row + 16, 16 * column : 16 * column + 16] += np.uint8(20 * (index % 2))
