@@ -50,7 +50,7 @@ def demo(
     Parameters
     ----------
     source
-        A file or a URL. By default, a built-in scene.
+        A file, a URL or camera. By default, a built-in scene.
     output
         Write the comparison to this file. By default it is shown in a window or, with no
         display, written to a new mendcast-demo.mp4.
@@ -74,7 +74,7 @@ def demo(
 
         if output is not None:
             raise BadSetting("give --web or --output, not both")
-        with closing(open_demo_source(source)) as video:
+        with closing(open_demo_source(source, endless=True)) as video:
             run(compare_on_loopback(video, max_bitrate, latency, settings, address, seconds))
         return
     output, seconds = output or demo_output(), _SECONDS if seconds is None else seconds

@@ -57,5 +57,5 @@ def station(
     elif role == "receiver":
         run(run_receiver(stations, latency, page_address(web_address)))
     else:
-        with closing(open_demo_source(source)) as video:
+        with closing(open_demo_source(source, endless=True)) as video:
             run(run_sender(stations, video, max_bitrate))

@@ -70,9 +70,10 @@ def demo_output() -> str | None:
     return next(name for name in names if not os.path.lexists(name))
 
 
-def open_demo_source(name: str) -> Source:
-    """Large pictures are scaled down."""
-    source = open_source(name)
+def open_demo_source(name: str, endless: bool = False) -> Source:
+    """Large pictures are scaled down. With `endless`, a file plays over and over."""
+    loop = endless and os.path.isfile(name)
+    source = open_source(name, loop=loop)
     scale = (_MOST_PIXELS / (source.format.width * source.format.height)) ** 0.5
     if scale >= 1 or name == "-":
         return source
@@ -81,7 +82,7 @@ def open_demo_source(name: str) -> Source:
         max(2, int(scale * side / 2 + 0.01) * 2)
         for side in (source.format.width, source.format.height)
     )
-    return open_source(name, (width, height))
+    return open_source(name, (width, height), loop=loop)
 
 
 async def run_demo(

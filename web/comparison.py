@@ -16,7 +16,7 @@ from ..server.live import LiveSender
 from ..server.sources.base import Source
 from .dashboard import Dashboard
 from .link import local_link
-from .originals import Original
+from .originals import Original, Originals
 from .panel import Label, Panel
 
 _LABELS = (
@@ -38,10 +38,10 @@ async def compare_on_loopback(
     async with receiving_both(_ANY_PORTS, latency) as panels:
         receivers = [panel.live.address for panel in panels]
         async with local_link(_ANY_PORTS, receivers, settings) as link:
-            dashboard = Dashboard(panels, link)
+            originals = Originals(latency)
             await first_of(
-                dashboard.run(page),
-                send_both(source, link.addresses, bitrate, dashboard.originals.add),
+                Dashboard(panels, link, originals).run(page),
+                send_both(source, link.addresses, bitrate, originals.add),
                 *(panel.live.run() for panel in panels),
                 *([] if seconds is None else [asyncio.sleep(seconds)]),
             )

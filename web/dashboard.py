@@ -29,8 +29,10 @@ _HISTORY_SECONDS = 30
 
 
 class Dashboard:
-    def __init__(self, panels: Sequence[Panel], link: Link | None = None) -> None:
-        self.originals = Originals()
+    def __init__(
+        self, panels: Sequence[Panel], link: Link | None = None, originals: Originals | None = None
+    ) -> None:
+        self._originals = originals or Originals(0)
         self._panels = panels
         self._link = link
         self._viewers = Viewers()
@@ -49,7 +51,7 @@ class Dashboard:
         async with serving(listen, routes) as bound:
             notice(_announcement(bound))
             showing = (
-                panel.run(place, self._viewers, partial(self.originals.find, place))
+                panel.run(place, self._viewers, partial(self._originals.find, place))
                 for place, panel in enumerate(self._panels)
             )
             await first_of(self._keep_sampling(), *showing)

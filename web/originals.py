@@ -12,7 +12,7 @@ from ..common.serial import unwrap
 
 _HEADER = struct.Struct("!IIdH")
 _NEAR = CLOCK_RATE // 500  # the timestamps of frames that never came are rounded
-_KEPT = 256
+_SPARE_SECONDS = 2.0  # for a link that is slower than the latency allows
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,16 @@ class Original:
 
 
 class Originals:
-    """The last few seconds' worth."""
+    """Those whose pictures may still be shown."""
 
-    def __init__(self) -> None:
-        self._kept: deque[Original] = deque(maxlen=_KEPT)
+    def __init__(self, latency: float) -> None:
+        self._seconds = latency + _SPARE_SECONDS
+        self._kept: deque[Original] = deque()
 
     def add(self, original: Original) -> None:
         self._kept.append(original)
+        while abs(original.captured_at - self._kept[0].captured_at) > self._seconds:
+            self._kept.popleft()
 
     def find(self, stream: int, timestamp: int) -> Original | None:
         for original in reversed(self._kept):

@@ -11,13 +11,14 @@ from av.video.reformatter import ColorRange
 
 from ..client.shown import ShownFrame
 from ..codec.picture import VideoFormat
-from ..common.frames import filter_graph, frame_of
+from ..common.frames import Filter, filter_graph, frame_of
 
 # Stream, width and height as decoded, and the shape to show them in. static/screen.js reads it.
 HEADER = struct.Struct("!BHHf")
 _LONGEST_SIDE = 1280
 _TICK = Fraction(1, 30)  # the encoder wants a clock, though a JPEG has none
-_QUANTISER = 2  # so fine that the page shows the stream's faults, and not JPEG's
+_MATRICES = {1: "bt709", 7: "smpte240m", 9: "bt2020ncl"}
+_QUANTISER = 3  # so fine that the page shows the stream's faults, and not JPEG's
 
 
 class Mark(IntEnum):
@@ -51,20 +52,14 @@ def _marks(frame: ShownFrame) -> bytes:
 
 
 class _Jpeg:
-    """Browsers take every JPEG to be full-range BT.601."""
-
     def __init__(self, first: ShownFrame) -> None:
         self.format: VideoFormat = first.format
         sides = self.format.width, self.format.height
         scale = min(1.0, _LONGEST_SIDE / max(sides))
         width, height = (max(2, round(scale * side / 2) * 2) for side in sides)
-        self._graph = filter_graph(
-            frame_of(first.picture.planes, self.format),
-            [
-                ("scale", f"{width}:{height}:out_range=pc:out_color_matrix=smpte170m"),
-                ("format", "yuv420p"),
-            ],
-        )
+        shrink: list[Filter] = [("scale", f"{width}:{height}")] if scale < 1 else []
+        filters = [*shrink, _to_jpeg_colours(self.format)]
+        self._graph = filter_graph(frame_of(first.picture.planes, self.format), filters)
         self._codec = codec = av.CodecContext.create("mjpeg", "w")
         codec.width, codec.height, codec.pix_fmt = width, height, "yuv420p"
         codec.time_base, codec.color_range = _TICK, ColorRange.JPEG
@@ -79,3 +74,10 @@ class _Jpeg:
         self._count += 1
         packets = cast(list[bytes], self._codec.encode(converted))  # pyright: ignore[reportUnknownMemberType]
         return b"".join(packets)
+
+
+def _to_jpeg_colours(format: VideoFormat) -> Filter:
+    """Browsers take every JPEG to be full-range BT.601. `scale` would go there through RGB."""
+    matrix = _MATRICES.get(format.matrix, "smpte170m")
+    own = f"ispace={matrix}:irange={'pc' if format.full_range else 'tv'}"
+    return "colorspace", f"iall=bt709:{own}:all=bt709:space=smpte170m:range=pc:fast=1"

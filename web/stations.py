@@ -80,10 +80,10 @@ async def run_receiver(stations: Stations, latency: float, page: Address) -> Non
         aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_PATIENCE)) as session,
         receiving_both(_streams(stations.receiver), latency) as panels,
     ):
-        dashboard = Dashboard(panels, _RemoteLink(session, stations.netem))
+        link, originals = _RemoteLink(session, stations.netem), Originals(latency)
         await first_of(
-            dashboard.run(page),
-            _follow_originals(session, stations.sender, dashboard.originals),
+            Dashboard(panels, link, originals).run(page),
+            _follow_originals(session, stations.sender, originals),
             *(panel.live.run() for panel in panels),
         )
 

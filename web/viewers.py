@@ -15,12 +15,14 @@ _HEARTBEAT = 20.0
 class _Viewer:
     def __init__(self) -> None:
         self.credit = _UNANSWERED
-        self._queue: deque[str | bytes] = deque(maxlen=_LONGEST_QUEUE)
+        self._queue: deque[str | bytes] = deque()
         self._waiting = asyncio.Event()
 
     def put(self, message: str | bytes) -> None:
-        self._queue.append(message)
-        self._waiting.set()
+        if len(self._queue) < _LONGEST_QUEUE:
+            self.credit -= isinstance(message, bytes)
+            self._queue.append(message)
+            self._waiting.set()
 
     async def write(self, socket: web.WebSocketResponse) -> None:
         with contextlib.suppress(ConnectionError):
@@ -45,7 +47,6 @@ class Viewers:
     def show(self, picture: bytes) -> None:
         for viewer in self._viewers:
             if viewer.credit:
-                viewer.credit -= 1
                 viewer.put(picture)
 
     def tell(self, message: object) -> None:

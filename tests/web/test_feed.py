@@ -87,13 +87,15 @@ def test_the_meter_counts_over_its_window():
 
 
 def test_an_original_is_found_across_a_wrap_of_the_clock():
-    originals, luma = Originals(), np.arange(24, dtype=np.uint8).reshape(4, 6)
+    originals, luma = Originals(0.15), np.arange(24, dtype=np.uint8).reshape(4, 6)
     for index in range(3):
         original = Original((2**32 - 3000 + 3000 * index, 7), index, luma[:, :4])
         originals.add(Original.parse(bytes(original)))
     assert originals.find(0, 2**32 + 3001).captured_at == 2
     assert np.array_equal(originals.find(0, 0).luma, luma[:, :4])
     assert originals.find(0, 1500) is None
+    originals.add(Original((6000, 7), 3.5, luma))
+    assert originals.find(0, 0) is None
 
 
 async def test_a_page_that_does_not_answer_is_sent_figures_but_no_more_pictures():
@@ -115,3 +117,10 @@ async def test_a_page_that_does_not_answer_is_sent_figures_but_no_more_pictures(
         assert [(await page.receive_bytes())[0] for _ in range(16)] == list(range(16))
         assert await page.receive_json() == "figures"
         assert not viewers.want_pictures
+
+
+def test_a_large_picture_is_scaled_down_but_keeps_its_marks():
+    message = PicturePacker(0).pack(shown(VideoFormat(1920, 1080, matrix=1), (173, 42, 26)))
+    image = Image.open(io.BytesIO(message[HEADER.size + 68 * 120 :]))
+    assert image.size == (1280, 720)
+    assert np.allclose(image.getpixel((16, 16)), (0, 255, 0), atol=4)

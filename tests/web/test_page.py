@@ -39,6 +39,7 @@ SHOWS_RED = """async (canvas) => {
   }
   return false;
 }"""
+C_LOCALE = "Object.defineProperty(Navigator.prototype, 'language', { value: 'C' })"
 CENTRE = """(canvas) => {
   const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
   copy.drawImage(canvas, 0, 0);
@@ -89,6 +90,7 @@ async def test_receive_shows_a_real_stream_in_its_true_colours():
         url = f"http://127.0.0.1:{port}"
         async with browser_page() as page:
             await figures_when(url, lambda figures: figures["frames_total", "mendcast"] == 0)
+            await page.add_init_script(C_LOCALE)
             await page.goto(url)
             await expect(page.get_by_text("Waiting for a sender")).to_be_visible()
             await expect(page.locator("#link")).to_be_hidden()

@@ -13,6 +13,9 @@ from mendcast.netem.settings import LinkSettings
 from mendcast.web.assets import asset_routes
 from mendcast.web.link import link_routes, local_link
 from mendcast.web.serving import serving
+from support.browser import free_tcp_port
+from support.commands import running
+from support.dashboards import figures_when
 from support.udp import ANY_PORT, mailbox
 
 JSON = {"Content-Type": "application/json"}
@@ -117,3 +120,14 @@ def test_a_busy_port_gets_one_line(capsys, command):
         assert main([*command, "--web-address", str(address)]) == 1
     message = f"mendcast: cannot serve HTTP on {address}: the port is already in use\n"
     assert capsys.readouterr().err == message
+
+
+async def test_the_demo_repeats_a_file_until_it_is_stopped(tmp_path):
+    clip, port = tmp_path / "two frames.y4m", free_tcp_port()
+    clip.write_bytes(b"YUV4MPEG2 W32 H32 F30:1\n" + 2 * (b"FRAME\n" + bytes(range(256)) * 6))
+    with running("demo", clip, "--web-address", str(port)) as demo:
+        url = f"http://127.0.0.1:{port}"
+        await figures_when(url, lambda figures: figures["exact_frames_total", "mendcast"] > 6)
+        demo.terminate()
+        assert demo.communicate()[1].decode() == f"mendcast: the dashboard is at {url}\n"
+        assert demo.returncode == 0

@@ -85,30 +85,24 @@ export class Screen {
     context.restore();
   }
 
-  // A light tint with an outline around each region, so that the picture below can be judged.
+  // A faint grid and an outline. A tint would hide the picture's colours, and flash.
   #mark({ marks, columns, width }, layer) {
     const has = (index) => layer.marks.includes(marks[index]);
-    const area = new Path2D(), outline = new Path2D();
-    const edge = (x, y, across, down) => {
-      outline.moveTo(x, y);
-      outline.lineTo(x + across, y + down);
-    };
+    const grid = new Path2D(), outline = new Path2D(), pen = Math.max(1, width / 640);
     for (let index = 0; index < marks.length; index++) {
       if (!has(index)) continue;
       const column = index % columns;
       const x = column * MACROBLOCK, y = Math.floor(index / columns) * MACROBLOCK;
-      area.rect(x, y, MACROBLOCK, MACROBLOCK);
-      if (!has(index - columns)) edge(x, y, MACROBLOCK, 0);
-      if (!has(index + columns)) edge(x, y + MACROBLOCK, MACROBLOCK, 0);
-      if (column === 0 || !has(index - 1)) edge(x, y, 0, MACROBLOCK);
-      if (column === columns - 1 || !has(index + 1)) edge(x + MACROBLOCK, y, 0, MACROBLOCK);
+      (has(index - columns) ? grid : outline).rect(x, y, MACROBLOCK, pen);
+      (column > 0 && has(index - 1) ? grid : outline).rect(x, y, pen, MACROBLOCK);
+      if (!has(index + columns)) outline.rect(x, y + MACROBLOCK - pen, MACROBLOCK, pen);
+      if (column === columns - 1 || !has(index + 1)) outline.rect(x + MACROBLOCK - pen, y, pen, MACROBLOCK);
     }
     const context = this.context;
-    context.fillStyle = context.strokeStyle = layer.colour;
-    context.lineWidth = Math.max(1, width / 640);
-    context.globalAlpha = 0.14;
-    if (!marks.every((_, index) => has(index))) context.fill(area); // or the whole picture would flash
-    context.globalAlpha = 0.9;
-    context.stroke(outline);
+    context.fillStyle = layer.colour;
+    context.globalAlpha = 1;
+    context.fill(outline);
+    context.globalAlpha = 0.3;
+    if (!marks.every((_, index) => has(index))) context.fill(grid);
   }
 }
