@@ -72,26 +72,38 @@ async def open_off_loop(opener: Callable[[], Source]) -> Source:
     return await asyncio.wrap_future(opened)
 
 
+class _Changes:
+    def __init__(self) -> None:
+        self._value: float | None = None
+        self._changed_at = time.monotonic()
+
+    def have_stopped(self, value: float | None, now: float) -> bool:
+        if value != self._value:
+            self._value, self._changed_at = value, now
+        return now > self._changed_at + _SILENCE
+
+
 class _Watch:
     def __init__(self, live: LiveSender, target: Address, settings: SenderSettings) -> None:
         self._live = live
         self._target = target
         self._one_way = settings.one_way_loss is not None
         self._last = time.monotonic() - 1, 0
-        self._pictures, self._picture_at = 0, time.monotonic()
+        self._pictures, self._round_trips = _Changes(), _Changes()
 
     def describe(self) -> str:
         counts, now = self._live.sender.statistics, time.monotonic()
         (before, sent), self._last = self._last, (now, counts.sent_bytes)
         kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
-        if (pictures := counts.frames + counts.skipped_frames) != self._pictures:
-            self._pictures, self._picture_at = pictures, now
-        if now > self._picture_at + _SILENCE:
+        if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
             return f"{counts.frames} frames  {_NO_PICTURES}"
         line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
         if self._one_way:
             return line
-        if counts.round_trip_seconds is None or counts.loss is None:
+        # Every answer moves the smoothed round trip. Stock receivers, with no queue, answer seldom.
+        silent = self._round_trips.have_stopped(counts.round_trip_seconds, now)
+        gone = silent and counts.queue_seconds is not None
+        if gone or counts.round_trip_seconds is None or counts.loss is None:
             return f"{line}  waiting for {self._target} to answer"
         return (
             f"{line}  loss {counts.loss:.1%}  round trip {1000 * counts.round_trip_seconds:.0f} ms"

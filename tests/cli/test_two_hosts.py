@@ -11,7 +11,7 @@ from support.commands import MENDCAST, lumas, running, wait_for_stats
 from support.media import quadrants, write_video
 from support.servers import needs, quadrant_area, wait_until, xvfb
 
-Host = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "namespaces.py")["Host"]
+Host = runpy.run_path(Path(__file__).parents[2] / "benchmarks/system/namespaces.py")["Host"]
 pytestmark = needs("ip", "nft")
 
 NAMES = "10.0.2.2 studio\nfd00:2::2 studio6\n"
