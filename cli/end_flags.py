@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from cyclopts import Parameter
 
 from ..common.units import parse_fps, parse_share, parse_size
-from ..server.settings import CongestionName, FecName, FmoName, SenderSettings
+from ..server.settings import CongestionName, FecName, FmoName, HidingName, SenderSettings
 from .values import BITRATE, Duration, parse_slices, parsed_by
 
 if TYPE_CHECKING:
@@ -41,6 +41,8 @@ class SenderFlags:
     """A slice for each row, or slices of at most so many bytes."""
     fmo: Annotated[FmoName, _METHODS] = "off"
     """Flexible macroblock order, which FFmpeg cannot play."""
+    hiding: Annotated[HidingName, _METHODS] = "auto"
+    """Hide indicators against bit errors; auto does once the receiver reports some."""
     keyint: Annotated[int | None, _METHODS] = None
     """Frames from one key frame to the next. By default only the first is one."""
     qp: Annotated[int | None, _METHODS] = None
@@ -54,6 +56,7 @@ class SenderFlags:
             refresh_count=self.refresh_count,
             slices=None if self.slices is None else parse_slices(str(self.slices)),
             fmo=self.fmo,
+            hiding=self.hiding,
             keyint=self.keyint,
             qp=self.qp,
             fec=self.fec,
@@ -72,11 +75,13 @@ class ReceiverFlags:
     """astec, tr, sma, bma, tmbma, bi, di, casec, rca or by-frame-type."""
     refine: Annotated[Literal["map", "off"], _METHODS] = "off"
     """MAP refinement of concealed blocks."""
+    damaged: Annotated[Literal["mend", "detect", "blind", "drop"], _METHODS] = "mend"
+    """What to do with a packet that has bit errors. With no indicators, the first two are blind."""
 
     def settings(self) -> "ReceiverSettings":
         from ..client.settings import ReceiverSettings
 
-        return ReceiverSettings(self.latency, self.conceal, self.refine)
+        return ReceiverSettings(self.latency, self.conceal, self.refine, self.damaged)
 
 
 DEFAULT_SENDER = SenderFlags()

@@ -4,8 +4,12 @@ from bisect import bisect_left
 from dataclasses import dataclass, field
 
 from ..codec.decoder import DecodedFrame, Decoder
-from ..common.h264_payload import units_of
+from ..codec.hiding.salvage import Salvage
 from ..common.rtp import MediaPacket
+from .damage import DamagePolicy, is_damaged, salvage, sound_units
+
+# A damaged frame is judged by the next, which may itself need the one after it, and so on.
+_LOOK_AHEAD = 3
 
 MOST_HELD_BYTES = 48_000_000  # of packets, in all open frames
 _BOOKKEEPING_BYTES = 400
@@ -22,16 +26,19 @@ class OpenFrame:
     last: int | None = None  # the sequence number of its last packet, once that is here
     decoded: DecodedFrame | None = None
     decoder: Decoder | None = None  # None until decoded, and again when that is out of date
+    damaged: bool = False  # whether any of its packets is
+    salvage: Salvage | None = None  # of those packets; None until made, and when out of date
 
 
 class OpenFrames:
     """In order of time. Snapshots share their pictures, so each frame holds one picture alive."""
 
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: Decoder, policy: DamagePolicy = "mend") -> None:
         self.frames: list[OpenFrame] = []
         self.settled: OpenFrame = OpenFrame(0, decoder=decoder)  # the last one decoded for good
         self.decoded_again = self.refused = 0
         self._held = 0
+        self._policy: DamagePolicy = policy
 
     def add(self, packet: MediaPacket) -> None:
         if self.settled.packets and packet.timestamp <= self.settled.timestamp:
@@ -39,15 +46,19 @@ class OpenFrames:
         if self._held + _cost(packet) > MOST_HELD_BYTES:
             self.refused += 1
             return
-        self._held += _cost(packet)
         at = bisect_left(self.frames, packet.timestamp, key=lambda frame: frame.timestamp)
         if at == len(self.frames) or self.frames[at].timestamp != packet.timestamp:
             self.frames.insert(at, OpenFrame(packet.timestamp))
-        self.frames[at].packets[packet.sequence] = packet
+        frame = self.frames[at]
+        if (earlier := frame.packets.get(packet.sequence)) is not None and is_damaged(packet):
+            return
+        self._held += _cost(packet) - (_cost(earlier) if earlier else 0)
+        frame.packets[packet.sequence] = packet
+        if frame.damaged or is_damaged(packet):
+            frame.damaged = any(map(is_damaged, frame.packets.values()))
         if packet.marker:
-            self.frames[at].last = packet.sequence
-        for frame in self.frames[at:]:
-            frame.decoder = None
+            frame.last = packet.sequence
+        self._outdate(at)
 
     def first_is_complete(self, complete: int) -> bool:
         """Whether nothing more will come for the oldest frame, or for any before it."""
@@ -58,13 +69,14 @@ class OpenFrames:
     def decode(self, count: int) -> OpenFrame:
         """Brings the oldest `count` frames up to date and returns the last of them."""
         before = self.settled
-        for frame in self.frames[:count]:
+        for at, frame in enumerate(self.frames[:count]):
             if frame.decoder is None:
                 assert before.decoder is not None
                 self.decoded_again += frame.decoded is not None
                 decoder = before.decoder.copy()
-                packets = (frame.packets[sequence] for sequence in sorted(frame.packets))
-                frame.decoded, frame.decoder = decoder.decode([*units_of(packets)]), decoder
+                salvaged = self._salvage(at, decoder, _LOOK_AHEAD)
+                frame.decoded = decoder.decode(sound_units(frame.packets), salvaged)
+                frame.decoder = decoder
             before = frame
         return before
 
@@ -74,3 +86,25 @@ class OpenFrames:
             self._held -= sum(map(_cost, frame.packets.values()))
         del self.frames[:count]
         return self.settled
+
+    def _outdate(self, changed: int) -> None:
+        """Later frames predict from this one, and damaged ones just before it are judged by it."""
+        first = changed
+        while first > max(0, changed - _LOOK_AHEAD) and self.frames[first - 1].damaged:
+            first -= 1
+        for frame in self.frames[first : changed + 1]:
+            frame.salvage = None
+        for frame in self.frames[first:]:
+            frame.decoder = None
+
+    def _salvage(self, at: int, decoder: Decoder, look_ahead: int) -> Salvage | None:
+        frame = self.frames[at]
+        if frame.salvage is not None or not frame.damaged or not look_ahead:
+            return frame.salvage
+        following: list[bytes] = []
+        if at + 1 < len(self.frames):
+            salvaged = self._salvage(at + 1, decoder, look_ahead - 1)
+            following = sound_units(self.frames[at + 1].packets)
+            following += salvaged.slices if salvaged else []
+        frame.salvage = salvage(decoder, frame.packets, following, self._policy)
+        return frame.salvage

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ..codec.decoder import Decoder
 from ..codec.errors import UnsupportedStream
 from ..common.h264_payload import units_of
+from .damage import DamagePolicy
 from .orders import PlayOrder, Progress
 from .playout import Playout
 from .shown import ShownFrame
@@ -16,8 +17,8 @@ _SPS, _PPS = 7, 8
 
 
 class Player:
-    def __init__(self, decoder: Decoder) -> None:
-        self.playout = Playout(decoder)
+    def __init__(self, decoder: Decoder, policy: DamagePolicy = "mend") -> None:
+        self.playout = Playout(decoder, policy)
         self.frames = self.exact_frames = 0
         self.unsupported: str | None = None  # why FFmpeg has taken over
         self._foreign: ForeignPlayout | None = None

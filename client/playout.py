@@ -8,6 +8,7 @@ import numpy as np
 
 from ..codec.decoder import DecodedFrame, Decoder
 from ..common.rtp import CLOCK_RATE, MediaPacket
+from .damage import DamagePolicy, is_damaged
 from .frames import OpenFrame, OpenFrames
 from .orders import MOST_OPEN, PlayOrder, Progress
 from .shown import ShownFrame
@@ -20,9 +21,9 @@ _LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pause
 
 
 class Playout:
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: Decoder, policy: DamagePolicy = "mend") -> None:
         self.progress = Progress()
-        self.open = OpenFrames(decoder)
+        self.open = OpenFrames(decoder, policy)
         self._last: ShownFrame | None = None
         self._filled_from: int | None = (
             None  # the frame behind the last picture, if that was a fill
@@ -135,7 +136,7 @@ class Playout:
             frame.concealed,
             frame.intra,
             frame.exact,
-            tuple(packets),
+            tuple(packet for packet in packets if not is_damaged(packet)),
         )
         self._shown.append(self._last)
         pixels = frame.format.width * frame.format.height

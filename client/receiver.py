@@ -121,7 +121,7 @@ class Receiver:
         if integrity is Integrity.INTACT:
             self.stream.take_packet(flow, packet, size, now)
         else:
-            self.stream.damaged += 1
+            self.stream.take_damaged(flow, packet)
         return integrity is Integrity.INTACT
 
     def _take_stock_packet(self, packet: RtpPacket, size: int, now: float) -> bool:

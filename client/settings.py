@@ -1,10 +1,12 @@
 """What a user may tell the receiver."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 from ..codec.conceal.registry import concealment
 from ..common.errors import BadSetting
 from ..common.secrecy.keys import Key
+from .damage import DamagePolicy
 
 SHORTEST_LATENCY, LONGEST_LATENCY = 0.001, 10.0
 
@@ -14,9 +16,12 @@ class ReceiverSettings:
     latency: float = 0.15  # seconds from capture to display
     conceal: str = "astec"
     refine: str = "off"
+    damaged: DamagePolicy = "mend"  # what to do with a packet that has bit errors
     key: Key | None = None
 
     def __post_init__(self) -> None:
         if not SHORTEST_LATENCY <= self.latency <= LONGEST_LATENCY:
             raise BadSetting(f"the latency must be from 1ms to {LONGEST_LATENCY:g}s")
+        if self.damaged not in get_args(DamagePolicy):
+            raise BadSetting(f"damaged must be one of {', '.join(get_args(DamagePolicy))}")
         concealment(self.conceal, self.refine)

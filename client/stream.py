@@ -13,6 +13,7 @@ from ..common.rtp import CLOCK_RATE, Flow, MediaPacket
 from ..common.serial import unwrap
 from ..common.status import ReceiverStatus, SenderStatus
 from .assembly import Assembly
+from .damage import DamagedPacket
 from .deadline import Deadline
 from .feedback import Feedback
 from .orders import PlayOrder
@@ -21,6 +22,8 @@ from .settings import ReceiverSettings
 
 _LARGEST_JUMP, _LARGEST_DRIFT = 3000, 2.0
 _MOST_NACKED = 512
+# How far from the sound packets a damaged one may be.
+_DAMAGED_LEAD, _DAMAGED_TICKS = 64, CLOCK_RATE
 _DECODING_SECONDS, _DECODING_SECONDS_PER_PIXEL = 0.004, 1.2e-8
 
 
@@ -28,7 +31,9 @@ class Stream:
     def __init__(self, ssrc: int, own_ssrc: int, checked: bool, settings: ReceiverSettings) -> None:
         self.ssrc = ssrc
         self.checked = checked  # a mendcast sender's, so every packet has a checksum
-        self.player = Player(Decoder(concealment(settings.conceal, settings.refine)))
+        self.player = Player(
+            Decoder(concealment(settings.conceal, settings.refine)), settings.damaged
+        )
         self.assembly = Assembly()
         self.deadline = Deadline(settings.latency)
         self.feedback = Feedback(ssrc)
@@ -36,6 +41,7 @@ class Stream:
         self.left = False
         self.damaged = self.resent = self.delivered = 0
         self._own_ssrc = own_ssrc
+        self._keeps_damaged = settings.damaged != "drop"
         self._timestamp: int | None = None
         self._final_timestamp = math.inf
         self._unplayed: list[MediaPacket] = []
@@ -65,6 +71,20 @@ class Stream:
         ticks = unwrap(packet.timestamp, self._timestamp or 0, 32) - (self._timestamp or 0)
         drift = ticks / CLOCK_RATE - (now - self.heard_at)
         return abs(jump) < _LARGEST_JUMP and abs(drift) < _LARGEST_DRIFT and not self.left
+
+    def take_damaged(self, flow: Flow, packet: RtpPacket) -> None:
+        """Repair takes it for lost. Its header has only a short check, so it moves no counter."""
+        self.damaged += 1
+        complete, near = self.assembly.complete, self._timestamp
+        if flow is not Flow.MEDIA or not self._keeps_damaged or complete is None or near is None:
+            return
+        sequence = self.assembly.unwrapped(packet.sequence_number)
+        timestamp = unwrap(packet.timestamp, near, 32)
+        awaited = complete < sequence <= self.assembly.newest + _DAMAGED_LEAD
+        if awaited and abs(timestamp - near) <= _DAMAGED_TICKS:
+            self._unplayed.append(
+                DamagedPacket(sequence, timestamp, bool(packet.marker), packet.payload)
+            )
 
     def take_report(self, compound: Compound, size: int, now: float) -> None:
         self.heard_at = now

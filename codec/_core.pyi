@@ -1,5 +1,6 @@
 """Loops over pixels and bits. Private: use mendcast.codec."""
 
+import enum
 from collections.abc import Callable, Sequence
 from typing import Annotated
 
@@ -108,7 +109,7 @@ class FrameFinder:
 class Decoder:
     def __init__(self) -> None: ...
     def decode(
-        self, units: Sequence[bytes], conceal: Callable[[Damage], None]
+        self, units: Sequence[bytes], conceal: Callable[[Damage], None], doubtful: bool
     ) -> DecoderOutput | None: ...
     def copy(self) -> Decoder: ...
 
@@ -193,6 +194,10 @@ class FrameEncoder:
             dict(shape=(None, None), order="C", device="cpu", writable=False),
         ]
         | None,
+        hidden: Annotated[
+            NDArray[numpy.uint32], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ]
+        | None,
         clean_rows: int,
         slice_per_row: bool,
         slice_cap: int,
@@ -204,6 +209,38 @@ class FrameEncoder:
         strict_target: bool,
     ) -> CodedFrame: ...
 
+class Verdict(enum.Enum):
+    UNNOTICED = 0
+
+    CORRECTED = 1
+
+    SLIGHT = 2
+
+    RESYNCHRONISED = 3
+
+    CUT = 4
+
+class Inspection:
+    @property
+    def verdicts(self) -> list[Verdict]: ...
+    def slices(self) -> list[bytes]: ...
+    def hidden_bits(self) -> NDArray[numpy.uint32]: ...
+    def known_bits(self) -> NDArray[numpy.uint32]: ...
+    def guide(self, damage: Damage) -> None: ...
+
+def indicators(
+    units: Sequence[bytes],
+    classes: Annotated[
+        NDArray[numpy.uint8], dict(shape=(None, None), order="C", device="cpu", writable=False)
+    ],
+) -> NDArray[numpy.uint32]: ...
+def inspect_frame(
+    decoder: Decoder,
+    sound: Sequence[bytes],
+    damaged: Sequence[bytes],
+    following: Sequence[bytes],
+    correct: bool,
+) -> Inspection: ...
 def galois_multiply(a: int, b: int) -> int: ...
 def galois_inverse(a: int) -> int: ...
 def galois_combine(factors: bytes, terms: Sequence[bytes]) -> bytes:

@@ -16,6 +16,7 @@ from .conceal.astec import Astec
 from .conceal.interface import Concealment, Damage
 from .errors import UnsupportedStream
 from .frame_groups import group_frames
+from .hiding.salvage import Salvage
 from .picture import Picture, VideoFormat
 
 # A longer gap is more likely a damaged frame_num than a loss, and is cut short.
@@ -39,15 +40,34 @@ class Decoder:
         self._concealment = concealment or Astec()
         self._core = _core.Decoder()
 
-    def decode(self, units: Sequence[bytes]) -> DecodedFrame | None:
+    def decode(self, units: Sequence[bytes], salvage: Salvage | None = None) -> DecodedFrame | None:
         """Decode the NAL units that arrived for one frame, in any order and any condition.
 
         With no usable slice, a whole frame is concealed and taken as the next one. The result is
         None only while no SPS is known. Raises UnsupportedStream, and never for damage to a slice.
+        `salvage` adds what is left of slices with bit errors; the frame is then never exact.
         """
+        method, doubtful = self._concealment, salvage is not None
+        if salvage is not None:
+            units, method = [*units, *salvage.slices], salvage.guiding(method)
         with _naming_unsupported_tools():
-            output = _decode(self._core, units, self._concealment)
+            output = _decode(self._core, units, method, doubtful)
         return output and _frame(output.picture, output.sequence, output.exact, output.idr)
+
+    def inspect(
+        self,
+        sound: Sequence[bytes],
+        damaged: Sequence[bytes],
+        following: Sequence[bytes],
+        correct: bool = True,
+    ) -> Salvage:
+        """Hold a frame's `damaged` slices against the indicators in the `following` frame's.
+
+        `sound` are the frame's other units. Without `correct`, no bit is flipped back. Of the
+        decoder it uses only the parameter sets, and it changes nothing.
+        """
+        found = _core.inspect_frame(self._core, sound, damaged, following, correct)
+        return Salvage(found.slices(), found.verdicts, found)
 
     def copy(self) -> "Decoder":
         """A snapshot that goes its own way from here. It copies no pixels."""
@@ -89,9 +109,11 @@ def _naming_unsupported_tools() -> Generator[None]:
 
 
 def _decode(
-    core: _core.Decoder, units: Sequence[bytes], method: Concealment
+    core: _core.Decoder, units: Sequence[bytes], method: Concealment, doubtful: bool = False
 ) -> _core.DecoderOutput | None:
-    return core.decode([bytes(unit) for unit in units], lambda holes: method.conceal(Damage(holes)))
+    return core.decode(
+        [bytes(unit) for unit in units], lambda holes: method.conceal(Damage(holes)), doubtful
+    )
 
 
 def _lost_before(output: _core.DecoderOutput) -> Iterator[DecodedFrame]:

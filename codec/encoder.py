@@ -146,6 +146,7 @@ class Encoder:
                 qp_tolerance=QP_TOLERANCE if adaptive else 0,
                 force_intra=forced,
                 inter_penalty=_packed(plan.inter_penalty, np.float32),
+                hidden=_packed(plan.hidden, np.uint32),
                 clean_rows=min(plan.clean_rows, self.format.grid[0]),
                 slice_per_row=plan.slices == "row",
                 slice_cap=0 if plan.slices in ("row", None) else min(plan.slices, _LARGEST_SIZE),

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codec.encoder import EncodedFrame, Encoder, EncoderSettings, FramePlan
+from ..codec.hiding.indicators import indicators
 from ..codec.picture import MACROBLOCK, Picture, VideoFormat
 from .recovery import Restart
 from .refresh.base import RefreshChoice
@@ -38,6 +39,7 @@ class FrameOrder:
     loss: float  # the chance that a slice stays lost
     sweep: bool
     effort: int
+    hide: bool = False  # carry the indicators of the frame before
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class FrameCoder:
         )
         self._sweep = Sweep(format.grid[0], float(format.fps))
         self._since_key: int | None = None
-        self._previous: Picture | None = None
+        self._previous: EncodedFrame | None = None
         self._unobserved: CodedFrame | None = None
 
     @property
@@ -95,6 +97,7 @@ class FrameCoder:
                 headers = [*self._encoder.parameter_sets, step.announcement]
         else:
             self._sweep.restart()
+        previous = self._previous
         plan = FramePlan(
             qp=self._settings.qp,
             target_bytes=order.target_bytes,
@@ -106,10 +109,11 @@ class FrameCoder:
             reference=order.restart if isinstance(order.restart, int) and not key else 1,
             clean_rows=clean_rows,
             effort=order.effort,
+            hidden=indicators(previous, self.parameter_sets) if previous and order.hide else None,
         )
         frame = self._encoder.encode(order.picture, plan)
-        self._unobserved = CodedFrame(order, frame, headers, self._previous)
-        self._previous = frame.coded
+        self._unobserved = CodedFrame(order, frame, headers, previous and previous.coded)
+        self._previous = frame
         return self._unobserved
 
     def observe(self) -> None:

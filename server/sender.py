@@ -14,6 +14,7 @@ from .budget import Budget
 from .coder import CodedFrame, FrameCoder, FrameOrder, reference_count
 from .congestion.registry import congestion
 from .effort import Effort
+from .hiding import HidingSwitch
 from .media_clock import MediaClock
 from .outbox import Outbox
 from .packetiser import Packetiser
@@ -74,6 +75,7 @@ class Sender:
         self._throttle = Throttle(self._control, self._budget, self._peer, self._planner, probes)
         self._recovery = Recovery(reference_count(format), self._outbox.next_sequence[Flow.MEDIA])
         self._effort = Effort(self._interval)
+        self._hiding = HidingSwitch(settings.hiding)
         self._reports = Reports(self._outbox)
         self._frames = self._skipped = self.bad_datagrams = 0
         self._newest_timestamp = 0
@@ -140,6 +142,7 @@ class Sender:
             loss,
             sweep,
             self._effort.level,
+            self._hiding.is_on(self._peer.status, now),
         )
 
     def send(self, coded: CodedFrame, now: float) -> None:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 FecName = Literal["auto", "off", "across", "interleaved", "unequal", "paper"]
 CongestionName = Literal["auto", "tfrc", "paper", "off"]
 FmoName = Literal["off", "dispersed", "interleaved"]
+HidingName = Literal["auto", "on", "off"]
 
 LOWEST_BITRATE = 16_000
 SMALLEST_SLICE = 64
@@ -29,6 +30,7 @@ class SenderSettings:
     qp: int | None = None
     fec: FecName = "auto"
     congestion: CongestionName = "auto"
+    hiding: HidingName = "auto"
     resend: bool = True  # answer reports of loss, with the packet or with a clean frame
     one_way_loss: float | None = None  # the loss to expect on a link with no way back
     one_way_burst: float = 2.0  # and the mean run of lost packets there
@@ -37,7 +39,12 @@ class SenderSettings:
     threads: int | None = None  # by default two from 720p up, and else one
 
     def __post_init__(self) -> None:
-        choices = {"fec": FecName, "congestion": CongestionName, "fmo": FmoName}
+        choices = {
+            "fec": FecName,
+            "congestion": CongestionName,
+            "fmo": FmoName,
+            "hiding": HidingName,
+        }
         for name, allowed in choices.items():
             names = get_args(allowed)
             _require(getattr(self, name) in names, f"{name} must be one of {', '.join(names)}")

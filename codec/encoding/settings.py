@@ -71,6 +71,8 @@ class FramePlan:
     """From 0, the fastest, to `MAX_EFFORT`."""
     adaptive_qp: bool | None = None
     """Spend more on what later frames will predict from. By default, only with `target_bytes`."""
+    hidden: NDArray[np.uint32] | None = None
+    """Each macroblock hides as many of its entry's lowest bits as its levels can hold."""
 
     def __post_init__(self) -> None:
         if (self.qp is None) == (self.target_bytes is None):
@@ -88,7 +90,7 @@ class FramePlan:
         require_range("the effort", self.effort, 0, MAX_EFFORT)
 
     def check_grid(self, grid: tuple[int, int]) -> None:
-        for name in ("qp_offsets", "force_intra", "inter_penalty"):
+        for name in ("qp_offsets", "force_intra", "inter_penalty", "hidden"):
             array: NDArray[np.generic] | None = getattr(self, name)
             if array is not None and array.shape != grid:
                 raise BadEncoderInput(f"{name} must have the shape {grid}, not {array.shape}")

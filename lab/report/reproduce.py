@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ...common.errors import BadSetting, MediaError, MendcastError
-from . import concealment, refresh, transport
+from . import concealment, hiding, refresh, transport
 from .bench import Bench
 from .content import Cell, Chapter, Table
 
@@ -16,8 +16,9 @@ CHAPTERS: dict[int, Callable[[Bench], Chapter]] = {
     1: refresh.chapter,
     2: transport.chapter,
     3: concealment.chapter,
+    4: hiding.chapter,
 }
-_NAMES = {"refresh": 1, "transport": 2, "concealment": 3}
+_NAMES = {"refresh": 1, "transport": 2, "concealment": 3, "hiding": 4}
 
 
 def chosen_papers(paper: str) -> list[int]:

@@ -1,13 +1,15 @@
-// libFuzzer's entry to the decoder and every concealment method. The first byte picks the method;
-// the rest is an Annex B stream, in which a delimiter unit (type 9) ends each frame.
+// libFuzzer's entry to the decoder, every concealment method and the detector of bit errors. The
+// first byte picks the methods; the rest is an Annex B stream, in which a delimiter unit (type 9)
+// ends each frame.
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
-#include <utility>
 
 #include "conceal/methods.hpp"
 #include "decoder/decoder.hpp"
 #include "decoder/frame_finder.hpp"
+#include "hiding/detector.hpp"
+#include "hiding/guidance.hpp"
 #include "syntax/stream_errors.hpp"
 
 namespace {
@@ -17,7 +19,7 @@ using syntax::Bytes;
 
 // Large or long streams reach no other code, only more slowly.
 constexpr int kMostMacroblocks = 30;
-constexpr int kMostFrames = 18;
+constexpr size_t kMostFrames = 18;
 constexpr syntax::NalType kDelimiter{9};
 
 void conceal_with(int choice, conceal::Damage& damage) {
@@ -78,22 +80,51 @@ void decode_twice(decoder::Decoder& decoder, const std::vector<Bytes>& units, in
   if (!same_samples(*first->picture->frame, *second->picture->frame)) std::abort();
 }
 
+// Takes the first two of every three slices for damaged.
+void decode_inspected(decoder::Decoder& decoder, const std::vector<Bytes>& units,
+                      const std::vector<Bytes>& following, int choice) {
+  std::vector<Bytes> sound, damaged;
+  int slices = 0;
+  for (const Bytes unit : units) {
+    (syntax::NalUnit::is_slice(unit) && slices++ % 3 < 2 ? damaged : sound).push_back(unit);
+  }
+  const hiding::Inspection found =
+      hiding::inspect(decoder.parameter_sets(), {sound, damaged, following}, choice & 128);
+  sound.insert(sound.end(), found.slices.begin(), found.slices.end());
+  const auto conceal = [&](const auto& damage) {
+    conceal_with(choice, *damage);
+    hiding::guide(*damage, found.indicators);
+  };
+  const auto output = decoder.decode(sound, conceal, true);
+  if (output && output->exact) std::abort();
+}
+
+// The last is what follows the last delimiter.
+std::vector<std::vector<Bytes>> split_frames(Bytes stream) {
+  std::vector<std::vector<Bytes>> frames(1);
+  for (const Bytes unit : split_units(stream)) {
+    if (announces_large_picture(unit) || frames.size() > kMostFrames) break;
+    frames.back().push_back(unit);
+    if (syntax::NalUnit::type_of(unit) == kDelimiter) frames.emplace_back();
+  }
+  return frames;
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size == 0) return 0;
   decoder::Decoder decoder;
   decoder::FrameFinder finder;
-  std::vector<Bytes> frame;
-  int frames = 0;
-  for (const Bytes unit : split_units({data + 1, size - 1})) {
-    if (announces_large_picture(unit) || frames == kMostFrames) break;
+  const auto frames = split_frames({data + 1, size - 1});
+  for (size_t i = 0; i + 1 < frames.size(); ++i) {
     try {
-      frame.push_back(unit);
-      finder.place(unit);
-      if (syntax::NalUnit::type_of(unit) != kDelimiter) continue;
-      ++frames;
-      decode_twice(decoder, std::exchange(frame, {}), data[0]);
+      if (data[0] & 64) {
+        decode_inspected(decoder, frames[i], frames[i + 1], data[0]);
+      } else {
+        decode_twice(decoder, frames[i], data[0]);
+      }
+      for (const Bytes unit : frames[i]) finder.place(unit);
     } catch (const syntax::Unsupported&) {
       // A caller may go on after a refusal.
     }

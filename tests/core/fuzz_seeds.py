@@ -7,9 +7,10 @@ from pathlib import Path
 
 from mendcast.codec.annexb import join_units
 from mendcast.codec.encoder import FramePlan
+from mendcast.netem.bit_errors import BitErrors
 from support.bitstream import Copy, Stream, se, u, ue
 from support.clips import natural_pictures
-from support.encoding import encode_all
+from support.encoding import encode_all, encode_hiding
 from support.x264 import x264_frames
 
 END_OF_FRAME = b"\x09\xf0"
@@ -27,6 +28,14 @@ def encoded_streams():
         ]
         encoder, frames = encode_all(pictures, plans, fmo=fmo, references=2)
         yield [encoder.parameter_sets * frame.idr + frame.slices for frame in frames]
+
+
+def hiding_streams(chance):
+    pictures = natural_pictures(40, WIDTH, HEIGHT)[::7]
+    for fmo, slices, idr in product(("off", "dispersed"), ("row", None), (False, True)):
+        encoder, frames = encode_hiding(pictures, qp=26, slices=slices, idr=idr, fmo=fmo)
+        damage = BitErrors(3e-4, chance).damage
+        yield [encoder.parameter_sets * each.idr + [*map(damage, each.slices)] for each in frames]
 
 
 def written_streams():
@@ -68,6 +77,11 @@ def main(folder):
             ]
             method = bytes([chance.randrange(64)])
             (folder / f"seed-{number}-{loss}").write_bytes(method + join_units(kept))
+    for number, frames in enumerate(hiding_streams(chance)):
+        stream = join_units(unit for frame in frames for unit in (*frame, END_OF_FRAME))
+        for method in (64, 192):
+            first = bytes([method + chance.randrange(32)])
+            (folder / f"hiding-{number}-{method}").write_bytes(first + stream)
 
 
 if __name__ == "__main__":

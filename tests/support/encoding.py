@@ -4,7 +4,8 @@ import av
 import numpy as np
 
 from mendcast.codec.annexb import join_units
-from mendcast.codec.encoder import Encoder, EncoderSettings
+from mendcast.codec.encoder import Encoder, EncoderSettings, FramePlan
+from mendcast.codec.hiding.indicators import indicators
 from mendcast.codec.picture import Picture, VideoFormat
 
 
@@ -14,6 +15,16 @@ def encode_all(pictures, plans, **settings):
     format = VideoFormat(pictures[0].width, pictures[0].height)
     encoder = Encoder(format, EncoderSettings(**settings))
     return encoder, [encoder.encode(*pair) for pair in zip(pictures, plans, strict=True)]
+
+
+def encode_hiding(pictures, fmo="off", threads=1, **plan):
+    """The same, with each frame's indicators hidden in the next."""
+    format = VideoFormat(pictures[0].width, pictures[0].height)
+    encoder, frames = Encoder(format, EncoderSettings(fmo=fmo, threads=threads)), []
+    for picture in pictures:
+        hidden = indicators(frames[-1], encoder.parameter_sets) if frames else None
+        frames.append(encoder.encode(picture, FramePlan(hidden=hidden, **plan)))
+    return encoder, frames
 
 
 def ffmpeg_frames(encoder, frames):

@@ -6,6 +6,7 @@
 #include <nanobind/stl/tuple.h>
 
 #include <memory>
+#include <span>
 #include <tuple>
 #include <vector>
 
@@ -16,6 +17,16 @@ namespace mendcast {
 template <typename T>
 using Array = nanobind::ndarray<nanobind::numpy, T>;
 using PlaneViews = std::tuple<Array<const uint8_t>, Array<const uint8_t>, Array<const uint8_t>>;
+
+inline std::span<const uint8_t> view_of(const nanobind::bytes& bytes) {
+  return {static_cast<const uint8_t*>(bytes.data()), bytes.size()};
+}
+
+inline std::vector<std::span<const uint8_t>> views_of(const std::vector<nanobind::bytes>& units) {
+  std::vector<std::span<const uint8_t>> views;
+  for (const nanobind::bytes& unit : units) views.push_back(view_of(unit));
+  return views;
+}
 
 // A Python object that keeps `value` alive, and the value's new address.
 template <typename T>

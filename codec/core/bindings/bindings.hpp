@@ -8,6 +8,7 @@ namespace mendcast {
 void bind_concealment(nanobind::module_& module);
 void bind_decoder(nanobind::module_& module);
 void bind_encoder(nanobind::module_& module);
+void bind_hiding(nanobind::module_& module);
 void bind_parity(nanobind::module_& module);
 void bind_rope(nanobind::module_& module);
 

@@ -19,23 +19,19 @@ using decoder::Decoder;
 using decoder::Output;
 using ConcealFunction = nb::typed<nb::callable, void(conceal::Damage)>;
 
-syntax::Bytes view_of(const nb::bytes& bytes) {
-  return {static_cast<const uint8_t*>(bytes.data()), bytes.size()};
-}
-
 // Works on a copy, so that no other thread and no concealment method can see a half-made state.
 std::optional<Output> decode(Decoder& self, const std::vector<nb::bytes>& units,
-                             const ConcealFunction& conceal) {
-  std::vector<syntax::Bytes> views;
-  for (const nb::bytes& unit : units) views.push_back(view_of(unit));
+                             const ConcealFunction& conceal, bool doubtful) {
+  const std::vector<syntax::Bytes> views = views_of(units);
   Decoder working = self;
   std::optional<Output> output;
   try {
     const nb::gil_scoped_release without_gil;
-    output = working.decode(views, [&](const std::shared_ptr<conceal::Damage>& damage) {
+    const auto conceal_in_python = [&](const std::shared_ptr<conceal::Damage>& damage) {
       const nb::gil_scoped_acquire with_gil;
       conceal(damage);
-    });
+    };
+    output = working.decode(views, conceal_in_python, doubtful);
   } catch (const syntax::Unsupported&) {
     self = std::move(working);  // keeps the parameter sets, so that the next frame is refused too
     throw;
@@ -122,7 +118,7 @@ void bind_decoder(nb::module_& module) {
   bind_frame_finder(module);
   nb::class_<Decoder>(module, "Decoder")
       .def(nb::init<>())
-      .def("decode", &decode, "units"_a, "conceal"_a)
+      .def("decode", &decode, "units"_a, "conceal"_a, "doubtful"_a)
       .def("copy", [](const Decoder& self) { return self; });
 }
 

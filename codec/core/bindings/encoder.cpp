@@ -53,10 +53,10 @@ CodedFrame encode(FrameEncoder& self, const PlaneArray& y, const PlaneArray& u, 
                   const FrameHeader& header, const Effort& effort, const CodedFrame* reference,
                   const CodedFrame* previous, const Grid<int16_t>& fine_qp, int qp_tolerance,
                   const std::optional<Grid<bool>>& force_intra,
-                  const std::optional<Grid<float>>& inter_penalty, int clean_rows,
-                  bool slice_per_row, int slice_cap,
-                  const std::optional<Grid<int32_t>>& expected_bits, int64_t target_bits,
-                  bool strict_target) {
+                  const std::optional<Grid<float>>& inter_penalty,
+                  const std::optional<Grid<uint32_t>>& hidden, int clean_rows, bool slice_per_row,
+                  int slice_cap, const std::optional<Grid<int32_t>>& expected_bits,
+                  int64_t target_bits, bool strict_target) {
   const int columns = self.mb_columns(), rows = self.mb_rows();
   const FrameJob job{{source_plane(y, 16, columns, rows), source_plane(u, 8, columns, rows),
                       source_plane(v, 8, columns, rows)},
@@ -68,6 +68,7 @@ CodedFrame encode(FrameEncoder& self, const PlaneArray& y, const PlaneArray& u, 
                      qp_tolerance,
                      grid_data(self, force_intra),
                      grid_data(self, inter_penalty),
+                     grid_data(self, hidden),
                      clean_rows,
                      slice_per_row,
                      slice_cap,
@@ -141,8 +142,8 @@ void bind_encoder(nb::module_& module) {
            "groups"_a, "vertical_reach"_a, "threads"_a)
       .def("encode", &encode, "y"_a, "u"_a, "v"_a, "header"_a, "effort"_a, "reference"_a.none(),
            "previous"_a.none(), "fine_qp"_a, "qp_tolerance"_a, "force_intra"_a.none(),
-           "inter_penalty"_a.none(), "clean_rows"_a, "slice_per_row"_a, "slice_cap"_a,
-           "expected_bits"_a.none(), "target_bits"_a, "strict_target"_a);
+           "inter_penalty"_a.none(), "hidden"_a.none(), "clean_rows"_a, "slice_per_row"_a,
+           "slice_cap"_a, "expected_bits"_a.none(), "target_bits"_a, "strict_target"_a);
 }
 
 }  // namespace mendcast

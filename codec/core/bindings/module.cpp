@@ -5,6 +5,7 @@ NB_MODULE(_core, module) {
   mendcast::bind_concealment(module);
   mendcast::bind_decoder(module);
   mendcast::bind_encoder(module);
+  mendcast::bind_hiding(module);
   mendcast::bind_parity(module);
   mendcast::bind_rope(module);
 }

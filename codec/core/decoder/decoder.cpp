@@ -27,11 +27,11 @@ BuiltFrame nothing_received(int macroblocks) {
 }  // namespace
 
 std::optional<Output> Decoder::decode(std::span<const syntax::Bytes> units,
-                                      const Concealer& conceal) {
+                                      const Concealer& conceal, bool doubtful) {
   sets_.store(units);
   const std::vector<Slice> slices = usable_slices(units, sets_, next_frame_num());
   const bool with_sps = std::ranges::count(units, syntax::NalType::kSps, syntax::NalUnit::type_of);
-  if (!slices.empty()) return decode_slices(slices, with_sps, conceal);
+  if (!slices.empty()) return decode_slices(slices, with_sps, doubtful, conceal);
   if (!sps_) {
     const auto sps = sets_.latest_sps();
     if (!sps) return std::nullopt;
@@ -50,7 +50,7 @@ void Decoder::activate(const std::shared_ptr<const syntax::Sps>& sps) {
   sps_ = sps;
 }
 
-Output Decoder::decode_slices(std::span<const Slice> slices, bool with_sps,
+Output Decoder::decode_slices(std::span<const Slice> slices, bool with_sps, bool doubtful,
                               const Concealer& conceal) {
   const syntax::SliceHeader& header = slices.front().header;
   const syntax::FrameIdentity& identity = header.frame;
@@ -72,7 +72,7 @@ Output Decoder::decode_slices(std::span<const Slice> slices, bool with_sps,
   const SharedPicture stand_in = history_.last || intra_frame ? history_.last : grey_picture();
   std::shared_ptr<Frame> frame = pool_->acquire();
   BuiltFrame built = build_frame(slices, history_.references, stand_in, *frame, history_.serial);
-  output.exact = built.exact;
+  output.exact = built.exact && !doubtful;
   output.picture = finish(std::move(frame), std::move(built), intra_frame, conceal);
   if (identity.is_reference) {
     history_.references.add({output.picture, output.exact, identity.frame_num}, header.marking,

@@ -32,8 +32,12 @@ struct Output {
 class Decoder {
  public:
   // Takes all NAL units that arrived for one frame. Empty only while no SPS is known.
+  // A `doubtful` frame has slices that may be wrong however they look, so it is never exact.
   // Throws Unsupported, and whatever `conceal` throws.
-  std::optional<Output> decode(std::span<const syntax::Bytes> units, const Concealer& conceal);
+  std::optional<Output> decode(std::span<const syntax::Bytes> units, const Concealer& conceal,
+                               bool doubtful = false);
+
+  const syntax::ParameterSets& parameter_sets() const { return sets_; }
 
  private:
   using SharedPicture = std::shared_ptr<const DecodedPicture>;
@@ -46,7 +50,8 @@ class Decoder {
   };
 
   void activate(const std::shared_ptr<const syntax::Sps>& sps);
-  Output decode_slices(std::span<const Slice> slices, bool with_sps, const Concealer& conceal);
+  Output decode_slices(std::span<const Slice> slices, bool with_sps, bool doubtful,
+                       const Concealer& conceal);
   Output guess_frame(const Concealer& conceal);
   bool take_back_surplus_guesses(int frame_num);
   void fill_gap(int frame_num, bool with_sps, Output& output, const Concealer& conceal);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "deblock/deblock.hpp"
+#include "hiding/carrier.hpp"
 
 namespace mendcast::encoder {
 namespace {
@@ -57,6 +58,7 @@ void BandEncoder::finish_slice() {
   if (slice_.state().macroblocks == 0) return;
   const int counted = slice_.bits();
   slices_.push_back(slice_.finish());
+  if (job_->hidden) slices_.back()[0] = hiding::as_carrier(slices_.back()[0]);
   const int ending = 8 * static_cast<int>(slices_.back().size()) - counted;
   coded_->bits[last_address_] += ending;
   if (job_->expected_bits) band_.feedback.record(0, ending);
@@ -104,6 +106,7 @@ void BandEncoder::prepare_site(int address, int fine_qp) {
   site_.intra_around = site_.around.for_intra(job_->header.constrained_intra);
   site_.counts.load(site_.around);
   site_.intra_only = !site_.in_p_slice || (job_->force_intra && job_->force_intra[address]);
+  site_.hidden = job_->hidden ? job_->hidden + address : nullptr;
   site_.inter_penalty = 0;
   if (site_.intra_only) return;
   site_.motion.load(site_.around);

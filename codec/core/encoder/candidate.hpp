@@ -57,6 +57,7 @@ struct Site {
   Cost lambda = 0;
   int satd_lambda = 0;  // the same for SAD and SATD, in 16ths
   Cost inter_penalty = 0;
+  const uint32_t* hidden = nullptr;  // bits for its levels to spell
   Effort effort;
   const Kernels& rebuild = kernels();
   const EncoderKernels& measure = encoder_kernels();

@@ -43,6 +43,7 @@ struct FrameJob {
   int qp_tolerance = 0;  // in fine steps: how far off the running QP may be and still be kept
   const bool* force_intra = nullptr;
   const float* inter_penalty = nullptr;
+  const uint32_t* hidden = nullptr;
   int clean_rows = 0;
   bool slice_per_row = false;
   int slice_cap = 0;  // in bytes; 0 for none

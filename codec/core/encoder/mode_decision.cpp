@@ -3,6 +3,7 @@
 #include "encoder/intra_search.hpp"
 #include "encoder/macroblock_writer.hpp"
 #include "encoder/residual.hpp"
+#include "hiding/embed.hpp"
 
 namespace mendcast::encoder {
 namespace {
@@ -38,6 +39,7 @@ const Candidate& ModeDecision::decide(const Frame& frame, const InterOptions& op
   }
   try_intra(frame, inter_estimate);
   if (best_->cost > site_.lambda * kPcmBits) return pcm();
+  if (site_.hidden) hiding::embed(*site_.hidden, site_, frame, *best_);
   if (best_->type() != MbType::kSkip) reconstruct(site_, *best_);
   work_ += 2 * kBitsInByte[best_->pattern];
   return *best_;
