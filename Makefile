@@ -17,7 +17,7 @@ test: install .venv/extra-test
 	$(BIN)/pytest -q -n auto
 
 bench: install .venv/extra-test
-	$(BIN)/python benchmarks/encoder.py $(if $(CLIPS),--clips "$(CLIPS)") $(BENCH)
+	$(BIN)/python benchmarks/run_all.py $(if $(CLIPS),--clips "$(CLIPS)") $(BENCH)
 
 lint: install .venv/extra-test .venv/extra-lint
 	$(BIN)/ruff check .

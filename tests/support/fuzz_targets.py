@@ -1,0 +1,104 @@
+"""What the fuzzers feed. Each target may raise only MendcastError; a datagram raises nothing."""
+
+import contextlib
+import tempfile
+import zlib
+from functools import cache
+from itertools import islice
+from pathlib import Path
+
+from mendcast.client.receiver import Receiver
+from mendcast.client.settings import ReceiverSettings
+from mendcast.common.errors import MendcastError
+from mendcast.common.rtcp import Compound, is_rtcp
+from mendcast.common.rtp import Flow, read_rtp, write_rtp
+from mendcast.netem.model import LinkSettings
+from mendcast.netem.trace import load_trace
+from mendcast.server.sender import Sender
+from mendcast.server.settings import SenderSettings
+from mendcast.server.sources.opening import open_source
+from support.calls import looping_clip, run_call
+
+CLIP = looping_clip(8, 32, 32)
+SETTINGS = {"max_bitrate": 200e3, "mtu": 256}
+
+
+@cache
+def recorded_call(fec):
+    return run_call(CLIP, LinkSettings(loss=0.2, delay=0.005), fec=fec, **SETTINGS)
+
+
+def patched(datagrams, edits):
+    """Each four bytes of `edits` name a datagram, a place, a value and whether to cut there."""
+    changed = [bytearray(datagram) for _, datagram in datagrams]
+    for which, place, value, cut in zip(*[iter(edits)] * 4, strict=False):
+        if datagram := changed[which % len(changed)]:
+            datagram[place % len(datagram)] = value
+            if cut > 240:
+                del datagram[place % len(datagram) :]
+    return [
+        (time, resealed(bytes(data))) for (time, _), data in zip(datagrams, changed, strict=True)
+    ]
+
+
+def resealed(datagram):
+    """With good checksums, as a hostile peer would send it."""
+    with contextlib.suppress(MendcastError, ValueError):
+        if is_rtcp(datagram):
+            return datagram[:-4] + zlib.crc32(datagram[:-4]).to_bytes(4)
+        packet, _ = read_rtp(datagram[:-1] + b"\4")
+        flow = Flow(packet.payload_type - 96)
+        fields = packet.sequence_number, packet.timestamp, packet.marker, packet.payload
+        return write_rtp(flow, (packet.ssrc - flow) % 2**32, *fields)
+    return datagram
+
+
+def receiver_target(data):
+    fec = ("auto", "interleaved", "unequal")[len(data) % 3]
+    receiver, shown = Receiver(ReceiverSettings(), 1), 0
+    for now, datagram in [*patched(recorded_call(fec).sent, data), (1.0, data)]:
+        receiver.receive(datagram, now)
+        shown += len(play()) if (play := receiver.order(now)) else 0
+        for report in receiver.poll(now):
+            Compound.parse(report)
+    return shown
+
+
+def sender_target(data):
+    """Returns the bit rate sent, which no feedback may push past the cap."""
+    sender, sent = Sender(CLIP.format, SenderSettings(**SETTINGS), 1), 0
+    feedback = patched(recorded_call("auto").feedback, data)
+    for tick in range(300):
+        now = tick / 300
+        if tick % 10 == 0 and (order := sender.order(CLIP.pictures[tick // 10 % 8], now, now)):
+            sender.send(sender.coder.encode(order), now)
+        sender.receive(feedback[tick // 3 % len(feedback)][1], now)
+        sent += sum(len(datagram) + 28 for datagram in sender.poll(now))
+    return 8 * sent
+
+
+def _with_file(data, read):
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(MendcastError):
+        Path(folder, "input").write_bytes(data)
+        return read(str(Path(folder, "input")))
+    return None
+
+
+def y4m_target(data):
+    def read(path):
+        with contextlib.closing(open_source(path)) as source:
+            return source.format, [*islice(source, 3)]
+
+    return _with_file(b"YUV4MPEG2 " + data, read)
+
+
+def trace_target(data):
+    return _with_file(data, load_trace)
+
+
+TARGETS = {
+    "receiver": receiver_target,
+    "sender": sender_target,
+    "y4m": y4m_target,
+    "trace": trace_target,
+}

@@ -1,0 +1,36 @@
+"""A quick, seeded round of the fuzzers' targets."""
+
+from random import Random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support.fuzz_targets import receiver_target, sender_target, trace_target, y4m_target
+
+EDITS = [Random(seed).randbytes(Random(seed).randrange(8, 200)) for seed in range(40)]
+Y4M_WORDS = (
+    "W2 H2 W0 W99999999 H-1 F30:1 F0:0 F1:0 A0:0 A9:0 Im C444 Cmono16 C9 X \n FRAME\n 123456"
+)
+
+
+@pytest.mark.parametrize("first", range(0, len(EDITS), 20))
+def test_no_sender_makes_the_receiver_fail_or_flood_its_output(first):
+    assert receiver_target(b"") >= 8
+    assert all(receiver_target(edits) < 8 * 15 * 30 for edits in EDITS[first : first + 20])
+
+
+def test_no_feedback_pushes_the_sender_past_its_cap():
+    assert max(map(sender_target, EDITS[:6])) < 1.2 * 200e3  # one second, and what resends borrow
+
+
+@given(st.lists(st.sampled_from(Y4M_WORDS.split(" ")), max_size=12))
+def test_a_y4m_header_is_refused_or_gives_pictures_of_its_size(words):
+    format, pictures = y4m_target(" ".join(words).encode()) or (None, [])
+    assert all(picture.y.shape == (format.height, format.width) for picture in pictures)
+
+
+@given(st.text("0123456789\n\r -.e\ufeff", max_size=30))
+def test_a_trace_is_refused_or_never_runs_backwards(text):
+    trace = trace_target(text.encode())
+    assert trace is None or all(trace.time_of(at) <= trace.time_of(at + 1) for at in range(40))
