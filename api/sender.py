@@ -87,7 +87,7 @@ class Sender:
         reader = TrackReader(track)
         reading = asyncio.create_task(reader.run())
         try:
-            while (frame := await reader.take(self._interval / 2)) is not None:
+            while (frame := await reader.take(self._interval / 4)) is not None:
                 await self.send(frame)
                 await self._wait_for_turn()
             await reading
@@ -118,6 +118,8 @@ class Sender:
 
 def _as_frame(frame: object) -> VideoFrame:
     if isinstance(frame, VideoFrame):
+        if min(frame.width, frame.height) < 2:
+            raise BadSetting(f"a frame must be at least 2x2, not {frame.width}x{frame.height}")
         return frame
     if not isinstance(frame, np.ndarray):
         raise BadSetting(f"a frame is a NumPy array or av.VideoFrame, not {type(frame).__name__}")

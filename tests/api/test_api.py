@@ -160,6 +160,7 @@ async def test_a_slow_track_is_sent_at_the_full_rate_and_comes_out_as_a_track(re
         (np.zeros((0, 16), np.uint8), r"\(0, 16\)"),
         (np.zeros(16, np.uint8), r"\(16,\)"),
         (None, "not NoneType"),
+        (av.VideoFrame(0, 0), "not 0x0"),
     ],
 )
 async def test_a_bad_frame_is_named_and_the_stream_goes_on(receiver, frame, cause):

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mendcast.api import Sender
 from support.browser import browser_page, free_tcp_port, needs_browser
 from support.commands import free_address, running
-from support.dashboards import in_background
+from support.dashboards import in_background, keep_sending
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # aiortc offers every address but loopback, which is the one that every test machine has.
@@ -48,14 +47,9 @@ def test_one_example_sends_to_the_other():
 async def test_a_browser_plays_a_received_stream():
     listen, port, colour = free_address(), free_tcp_port(), (40, 120, 200)
 
-    async def keep_sending():
-        async with Sender(listen, fps=15) as sender:
-            while True:
-                await sender.send(np.full((96, 128, 3), colour, np.uint8))
-
     with python("-c", ON_LOOPBACK, EXAMPLES / "to_browser.py", listen, str(port)) as example:
         url = example.stdout.readline().split()[-1]
-        async with browser_page() as page, in_background(keep_sending()):
+        async with browser_page() as page, in_background(keep_sending(listen, colour)):
             await page.goto(url)
             await page.wait_for_function("document.querySelector('video').currentTime > 0.5")
             video = page.locator("video")

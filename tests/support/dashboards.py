@@ -6,8 +6,10 @@ from fractions import Fraction
 from itertools import cycle
 
 import aiohttp
+import numpy as np
 from prometheus_client.parser import text_string_to_metric_families
 
+from mendcast.api import Sender
 from mendcast.codec.picture import VideoFormat
 from support.clips import natural_pictures
 
@@ -24,6 +26,12 @@ class SmallSource:
 
     def close(self):
         pass
+
+
+async def keep_sending(target, colour):
+    async with Sender(target, fps=10) as sender:
+        while True:
+            await sender.send(np.full((96, 128, 3), colour, np.uint8))
 
 
 @asynccontextmanager

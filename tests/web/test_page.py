@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 from playwright.async_api import expect
 
-from mendcast.api import Sender
 from mendcast.common.address import Address
 from mendcast.netem.settings import LinkSettings
 from mendcast.web import comparison
 from support.browser import PATIENCE_MS, browser_page, free_tcp_port, needs_browser
 from support.commands import free_address, running
-from support.dashboards import SmallSource, figures_when, in_background
+from support.dashboards import SmallSource, figures_when, in_background, keep_sending
 
 pytestmark = needs_browser
 expect.set_options(timeout=PATIENCE_MS)
@@ -81,11 +80,6 @@ async def test_the_videos_move_and_the_controls_change_the_link(monkeypatch):
 async def test_receive_shows_a_real_stream_in_its_true_colours():
     listen, port, colour = free_address(), free_tcp_port(), (200, 120, 40)
 
-    async def keep_sending():
-        async with Sender(listen, fps=10) as sender:
-            while True:
-                await sender.send(np.full((72, 128, 3), colour, np.uint8))
-
     with running("receive", listen, "--latency", "1s", "--web-address", str(port)) as receiver:
         url = f"http://127.0.0.1:{port}"
         async with browser_page() as page:
@@ -94,7 +88,7 @@ async def test_receive_shows_a_real_stream_in_its_true_colours():
             await page.goto(url)
             await expect(page.get_by_text("Waiting for a sender")).to_be_visible()
             await expect(page.locator("#link")).to_be_hidden()
-            async with in_background(keep_sending()):
+            async with in_background(keep_sending(listen, colour)):
                 canvas = page.locator(".screen canvas")
                 await expect(canvas).to_have_attribute("width", "128")
                 assert np.allclose(await canvas.evaluate(CENTRE), colour, atol=5)
