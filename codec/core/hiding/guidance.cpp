@@ -7,8 +7,8 @@ namespace {
 
 using namespace conceal;
 
-// With fewer, the nearest vector that fits is as often wrong as the guess.
-constexpr int kFewestVectorBits = 3;
+// With fewer, the nearest vector that fits does worse than a good method's guess.
+constexpr int kFewestVectorBits = 4;
 
 // For classes 1 to 6, as directions of conceal/rim.hpp. Class 0 is smooth.
 constexpr int kDirectionOfClass[] = {0, 2, 6, 8, 10, 14};
