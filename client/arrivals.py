@@ -30,7 +30,7 @@ class Arrivals:
         """False for a duplicate."""
         if self.highest is None:
             self.highest = self._first = sequence
-            self._reported_through.append(sequence - _OVERLAP)
+            self._reported_through.append(sequence - 1)
         if sequence in self._times or sequence <= self.highest - _REMEMBERED:
             return False
         self.highest = max(self.highest, sequence)

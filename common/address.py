@@ -5,6 +5,7 @@ import contextlib
 import errno
 import re
 import socket
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,6 +18,10 @@ DatagramHandler = Callable[[bytes, SocketAddress], None]
 _ADDRESS = re.compile(r"(?:(?:\[(?P<v6>[^\[\]\s]+)\]|(?P<host>[^\[\]:/\s]*)):)?(?P<port>\d{1,9})")
 _BUFFER_BYTES = 4 << 20
 _LARGEST_DATAGRAM = 65535
+_IP_PKTINFO = 8  # Python names it only from 3.12
+_ANCILLARY_BYTES = 64
+_MOST_SOURCES = 1024
+_Ancillary = tuple[int, int, bytes]
 _READS_PER_WAKE = 64  # so that a flood cannot starve the loop's timers
 
 
@@ -55,12 +60,19 @@ class UdpSocket:
         self.failed_sends = 0
         self._socket = bound
         self._on_datagram = on_datagram
+        self._reached_at: dict[SocketAddress, _Ancillary] | None = None
+        if peer is None and _reports_local_address(bound):
+            self._reached_at = {}
         self._loop = asyncio.get_running_loop()
         self._loop.add_reader(bound.fileno(), self._read)
 
     def send(self, data: bytes, to: SocketAddress | None = None) -> None:
         destination = to or self.peer
         assert destination is not None, "a listening socket needs to be told where to send"
+        if self._reached_at and (local := self._reached_at.get(destination)):
+            with contextlib.suppress(OSError):  # a broadcast address cannot be a source
+                self._socket.sendmsg([data], [local], 0, destination)
+                return
         try:
             self._socket.sendto(data, destination)
         except OSError:
@@ -74,10 +86,36 @@ class UdpSocket:
     def _read(self) -> None:
         for _ in range(_READS_PER_WAKE):
             try:
-                data, source = self._socket.recvfrom(_LARGEST_DATAGRAM)
+                data, source = self._receive()
             except OSError:  # drained, closed by the handler, or an ICMP error for an earlier send
                 return
             self._on_datagram(data, source)
+
+    def _receive(self) -> tuple[bytes, SocketAddress]:
+        """A NAT drops an answer that comes from another of our addresses than the one it used."""
+        if self._reached_at is None:
+            return self._socket.recvfrom(_LARGEST_DATAGRAM)
+        data, ancillary, _, source = self._socket.recvmsg(_LARGEST_DATAGRAM, _ANCILLARY_BYTES)
+        if len(self._reached_at) >= _MOST_SOURCES:
+            self._reached_at.clear()
+        for level, kind, local in ancillary:
+            # The interface's index is zeroed, so that the routing table still picks the way back.
+            address = (
+                local[:16] + bytes(4) if level == socket.IPPROTO_IPV6 else bytes(4) + local[4:]
+            )
+            self._reached_at[source] = level, kind, address
+        return data, source
+
+
+def _reports_local_address(udp: socket.socket) -> bool:
+    """Asks a socket that listens everywhere to say which address each datagram was sent to."""
+    if sys.platform != "linux" or udp.getsockname()[0] not in ("::", "0.0.0.0"):
+        return False
+    if udp.family == socket.AF_INET6:
+        udp.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_RECVPKTINFO, 1)
+    else:
+        udp.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
+    return True
 
 
 async def open_udp(address: Address, listen: bool, on_datagram: DatagramHandler) -> UdpSocket:

@@ -1,4 +1,6 @@
+import asyncio
 import socket
+import sys
 from contextlib import closing
 
 import pytest
@@ -67,3 +69,16 @@ async def test_survives_a_closed_port_and_a_failed_send():
         client.send(b"again")
         assert (await at_server())[0] == b"again"
         assert client.failed_sends == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has all of 127/8")
+@pytest.mark.parametrize("everywhere", ["", "0.0.0.0"])
+async def test_an_answer_comes_from_the_address_that_was_asked(everywhere):
+    listener = await open_udp(Address(everywhere, 0), True, lambda d, to: listener.send(d, to))
+    answered = asyncio.get_running_loop().create_future()
+    asked = Address("127.0.0.2", listener.address.port)
+    caller = await open_udp(asked, False, lambda _, source: answered.set_result(source))
+    caller.send(b"who is there")
+    assert await asyncio.wait_for(answered, 5) == (asked.host, asked.port)
+    caller.close()
+    listener.close()
