@@ -3,8 +3,8 @@
 import argparse
 import math
 import statistics
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product
@@ -20,7 +20,7 @@ from mendcast.codec.picture import Picture
 from mendcast.lab.call import Ends
 from mendcast.lab.parallel import map_on_all_cores
 from mendcast.lab.simulate import Scenario, run_once
-from mendcast.server.protection.plan import Conditions, Plan
+from mendcast.server.protection.plan import Conditions, Plan, best_plan
 from mendcast.server.recovery import Recovery, Restart
 from mendcast.server.settings import SenderSettings
 
@@ -60,6 +60,20 @@ def patched(target: str, new: object) -> Callable[[], AbstractContextManager[obj
     return partial(patch, f"mendcast.{target}", new)
 
 
+@contextmanager
+def no_resends() -> Generator[None]:
+    """The plan is told that a resend would take a second, so that it buys parity in its place."""
+
+    def plan(conditions: Conditions, sliding: bool | None) -> Plan:
+        return best_plan(replace(conditions, round_trip=conditions.round_trip and 1.0), sliding)
+
+    with (
+        patched("server.sender.worth_resending", lambda *_: [])(),
+        patched("server.planner.best_plan", plan)(),
+    ):
+        yield
+
+
 VARIANTS = {
     "all on": (nullcontext, {}),
     "1 off: full packets, parity at twice the loss": (
@@ -67,7 +81,7 @@ VARIANTS = {
         {},
     ),
     "2 off: nothing is decoded again": (patched("client.stream.PlayOrder", never_late), {}),
-    "2 off: no resends": (patched("server.sender.worth_resending", lambda *_: []), {}),
+    "2 off: no resends": (no_resends, {}),
     "2 off: parity within a frame only": (nullcontext, {"fec": "across"}),
     "3 off: a key frame where repair fails": (
         patched("server.recovery.Recovery.restart", key_frames),
