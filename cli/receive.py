@@ -14,7 +14,7 @@ def receive(
     /,
     *,
     output: Annotated[
-        list[str] | None, Parameter(allow_leading_hyphen=True, metavar="FILE|-")
+        list[str] | None, Parameter(allow_leading_hyphen=True, metavar="FILE|URL|-")
     ] = None,
     overwrite: bool = False,
     once: bool = False,
@@ -36,7 +36,8 @@ def receive(
     listen
         Where to listen, as :PORT or ADDRESS:PORT.
     output
-        An MP4, MKV or Y4M file, or - for Y4M on standard output. By default, a window.
+        An MP4, MKV or Y4M file, an RTMP, RTSP or SRT URL, or - for Y4M on standard output. May
+        be given more than once. By default, a window.
     overwrite
         Replace a file that exists.
     once

@@ -1,5 +1,6 @@
 """`mendcast receive`: a receiver, its sinks and its status line."""
 
+import asyncio
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -46,11 +47,15 @@ async def receive_to(
         dropped = sum(writer.dropped for writer in writers)
         return asdict(live.receiver.statistics) | {"frames_dropped_by_sinks": dropped}
 
+    def stop() -> None:
+        loop.call_soon_threadsafe(live.stop)
+
+    loop = asyncio.get_running_loop()
     live = await LiveReceiver.start(listen, settings, show)
     with ExitStack() as closing:
         try:
             for output in outputs:
-                writers.append(SinkWriter(open_sink(output, overwrite), live.stop))
+                writers.append(SinkWriter(open_sink(output, overwrite, stop), live.stop))
                 closing.callback(writers[-1].close)
             async with status_line(lambda: watch.describe(live)), stats_file(stats, figures):
                 jobs: list[Job] = [live.run(once)]

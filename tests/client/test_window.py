@@ -16,7 +16,7 @@ from mendcast.client.sinks.opening import open_sink
 from mendcast.codec.picture import VideoFormat
 from mendcast.common.errors import MediaError
 from mendcast.common.frames import picture_of
-from support.commands import running
+from support.commands import free_address, running, wait_for_stats
 from support.media import quadrants
 from support.servers import needs, quadrant_area, wait_until, xvfb
 
@@ -85,3 +85,15 @@ def test_closing_is_noticed_while_no_pictures_come(screen, tmp_path, key):
             assert not closed.is_set()
             subprocess.run(["xdotool", "key", key], check=True)
             assert closed.wait(10)
+
+
+@needs("xdotool")
+def test_a_receiver_that_has_no_sender_ends_with_its_window(screen, tmp_path):
+    def quit_is_heard():
+        subprocess.run(["xdotool", "mousemove", "9", "9", "key", "q"], check=True)
+        return receiver.poll() is not None
+
+    with running("receive", free_address(), "--stats", tmp_path / "stats") as receiver:
+        wait_for_stats(tmp_path / "stats")
+        wait_until(quit_is_heard)
+        assert (receiver.returncode, receiver.stderr.read()) == (0, b"")
