@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from ..common.errors import BadSetting, MendcastError
+from ..common.urls import hide_urls
 
 # Each is a function in the module of the same name; the help lists them in this order.
 COMMANDS = [
@@ -29,13 +30,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Nothing here multiplies large matrices, and idle BLAS threads spin while NumPy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     earlier = signal.signal(signal.SIGTERM, _terminate)
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         from .app import dispatch
 
-        dispatch(COMMANDS, list(sys.argv[1:] if arguments is None else arguments))
+        dispatch(COMMANDS, words)
         sys.stdout.flush()
     except MendcastError as error:
-        print("mendcast:", " ".join(str(error).splitlines()), file=sys.stderr)
+        print("mendcast:", " ".join(hide_urls(str(error), words).splitlines()), file=sys.stderr)
         return _MISUSED if isinstance(error, BadSetting) else _FAILED
     except KeyboardInterrupt:
         return 128 + signal.SIGINT

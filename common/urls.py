@@ -1,6 +1,7 @@
 """URLs, which may hold a password or a stream key anywhere but in the host and the port."""
 
 import re
+from collections.abc import Iterable
 
 _SCHEME = r"([A-Za-z][A-Za-z0-9+.-]*)://"
 # With an @ further on, there is no telling a host from a piece of a password.
@@ -18,3 +19,12 @@ def without_secrets(url: str) -> str:
     scheme, _, rest = url.partition("://")
     plain = _PLAIN.fullmatch(rest)
     return f"{scheme}://{plain[1] if plain else '...'}"
+
+
+def hide_urls(message: str, arguments: Iterable[str]) -> str:
+    """For a message that may quote the command line."""
+    for argument in sorted(arguments, key=len, reverse=True):
+        if url := re.search(f"{_SCHEME}.*", argument, re.DOTALL):
+            for spelling in (url[0], repr(url[0])[1:-1]):
+                message = message.replace(spelling, without_secrets(url[0]))
+    return message

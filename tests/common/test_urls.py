@@ -1,5 +1,6 @@
 import pytest
 
+from mendcast.cli import main
 from mendcast.common.urls import without_secrets
 
 
@@ -16,3 +17,17 @@ from mendcast.common.urls import without_secrets
 )
 def test_only_the_server_is_named(url, shown):
     assert without_secrets(url) == shown
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["receive", ":0", "rtmp://media.test/live/secret"],
+        ["receive", ":0", "--outptu=rtmp://media.test/live/secret"],
+        ["receive", "rtmp://media.test/live/secret"],
+        ["send", "localhost:5004", "rtsp://me:se'cret\\secret@media.test/"],
+    ],
+)
+def test_a_mistyped_command_does_not_echo_a_secret(capsys, arguments):
+    assert main(arguments) == 2
+    assert "secret" not in capsys.readouterr().err
