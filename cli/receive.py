@@ -1,11 +1,13 @@
 """mendcast receive"""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
+from .key_flags import NO_KEY, KeyFlags
 from .web_flags import NO_WEB, WebFlags
 
 
@@ -19,6 +21,7 @@ def receive(
     overwrite: bool = False,
     once: bool = False,
     stats: str | None = None,
+    secret: KeyFlags = NO_KEY,
     page: WebFlags = NO_WEB,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
 ) -> None:
@@ -54,5 +57,6 @@ def receive(
         from ..web.watching import watch
 
         watcher = partial(watch, page_address)
+    settings = replace(receiver.settings(), key=secret.find())
     outputs = output or ([] if watcher else [None])
-    run(receive_to(address, receiver.settings(), outputs, overwrite, once, stats, watcher))
+    run(receive_to(address, settings, outputs, overwrite, once, stats, watcher))

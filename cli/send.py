@@ -1,9 +1,11 @@
 """mendcast send"""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
+from .key_flags import NO_KEY, KeyFlags
 from .values import FILE_OR_DASH
 
 
@@ -17,6 +19,7 @@ def send(
     loop: bool = False,
     sdp: Annotated[str | None, FILE_OR_DASH] = None,
     stats: str | None = None,
+    secret: KeyFlags = NO_KEY,
     sender: SenderFlags = DEFAULT_SENDER,
 ) -> None:
     """Stream video to a receiver.
@@ -51,4 +54,4 @@ def send(
 
     address = parse_address(target, listen=False)
     opener = partial(open_source, source, size, fps, loop)
-    run(send_from(opener, address, sender.settings(), stats, sdp))
+    run(send_from(opener, address, replace(sender.settings(), key=secret.find()), stats, sdp))

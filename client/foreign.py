@@ -42,9 +42,12 @@ class ForeignPlayout:
         owed = None
         for timestamp, group in groupby(in_order, key=lambda packet: packet.timestamp):
             packets = [*group]
-            complete = packets[-1].marker and packets[-1].sequence <= order.complete
-            if not complete and timestamp > order.due and len(self._waiting) < _MOST_WAITING:
+            gap, crowded = packets[-1].sequence > order.complete, len(self._waiting) > _MOST_WAITING
+            if gap and timestamp > order.due and not crowded:
                 owed = timestamp
+                break
+            # A B frame is stamped before the frame sent ahead of it, so it may be due on arrival.
+            if packets[-1] is in_order[-1] and not packets[-1].marker and not crowded:
                 break
             shown += self._decode(packets)
         self.progress = replace(self.progress, next_timestamp=owed)

@@ -15,7 +15,10 @@ from support.commands import MENDCAST, free_address, lumas, running, wait_for_st
 CLIP = str(clip_path("carphone_pristine"))
 
 
-def test_y4m_goes_in_one_end_and_comes_out_of_the_other(tmp_path):
+@pytest.mark.parametrize("key", [None, "correct horse"])
+def test_y4m_goes_in_one_end_and_comes_out_of_the_other(tmp_path, monkeypatch, key):
+    if key:
+        monkeypatch.setenv("MENDCAST_KEY", key)
     pictures, address, stats = natural_pictures(30), free_address(), tmp_path / "stats"
     y4m = b"YUV4MPEG2 W176 H144 F30:1\n" + b"".join(b"FRAME\n" + p.to_i420() for p in pictures)
     flags = "--output", "-", "--once", "--latency", "2s", "--stats", stats
@@ -81,6 +84,7 @@ def test_simulate_prints_one_json_object_that_the_seed_fixes(capsys):
         ("receive 127.0.0.1:0 --latency 150", "150ms or 150s"),
         ("receive 127.0.0.1:0 --conceal magic", "astec"),
         ("receive 127.0.0.1:0 --output {text}.mp4", "--overwrite"),
+        ("send scene 127.0.0.1:9 --key short", "at least 10"),
         ("simulate scene --loss 1", "1% or 100%"),
         ("demo missing.mp4", "missing.mp4"),
     ],
