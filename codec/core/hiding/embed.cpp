@@ -13,7 +13,9 @@ namespace {
 using namespace encoder;
 
 // Pairs are made only of the cheapest single changes.
-constexpr size_t kPairedChanges = 14;
+constexpr size_t kPairedChanges = 10;
+// A new level is tried only where it adds less error than so many bits are worth.
+constexpr int kDearestNewLevel = 4;
 
 struct Change {
   Cost cost;
@@ -115,15 +117,13 @@ class Embedder {
     const std::span changes(changes_.data(), change_count_);
     const auto order = [](const Change& c) { return std::tie(c.cost, c.block, c.index, c.level); };
     const size_t paired = std::min(kPairedChanges, changes.size());
-    std::ranges::partial_sort(changes, changes.begin() + paired, {}, order);
+    std::ranges::sort(changes, {}, order);
 
     std::array<const Change*, 2> chosen{};
     const auto offer = [&](const Change& first, const Change* second) {
       const Cost cost = first.cost + (second ? second->cost : 0);
       const Spelling spelling = first.applied_to(second ? second->applied_to(now) : now);
-      const bool better = cost < best || (cost == best && chosen[0] && !chosen[1] && !second &&
-                                          order(first) < order(*chosen[0]));
-      if (better && spelling.spells(message)) best = cost, chosen = {&first, second};
+      if (cost < best && spelling.spells(message)) best = cost, chosen = {&first, second};
     };
     for (const Change& change : changes) offer(change, nullptr);
     for (size_t i = 0; i < paired; ++i) {
@@ -155,12 +155,13 @@ class Embedder {
       dropping += gain_now;
       for (const int moved : {level - 1, level + 1}) {
         if (int64_t{moved} * coefficient < 0 || std::abs(moved) > kMaxLevel) continue;
+        const Cost error = gain_now - gain(index, coefficient, moved);
+        if (level == 0 && error > site_.lambda * kDearestNewLevel) continue;
         set_level(block, index, moved);
-        const Cost cost =
-            gain_now - gain(index, coefficient, moved) + site_.lambda * (bits() - bits_now);
+        const Cost cost = error + site_.lambda * (bits() - bits_now);
+        set_level(block, index, level);
         changes_[change_count_++] = {cost, in_quadrant, index, moved, (moved != 0) - (level != 0)};
       }
-      set_level(block, index, level);
     }
     return dropping;
   }
