@@ -6,9 +6,7 @@ from ..common.errors import MediaError
 def cameras() -> None:
     """List the cameras of this machine.
 
-    Example:
-
-        mendcast cameras
+    Example: run `mendcast cameras`, then `mendcast send camera:1 HOST:5004`.
     """
     from ..server.sources.camera.devices import list_cameras
 

@@ -17,6 +17,7 @@ _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
 _FEWEST_OPEN = 4
 _MOST_WAITING = 2048  # frames whose time has not come
 _EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
+_MOST_AT_ONCE = 320  # pictures; past it, a leap in time or a wild frame rate is not filled in
 _LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
 
 
@@ -25,9 +26,7 @@ class Playout:
         self.progress = Progress()
         self.open = OpenFrames(decoder, policy)
         self._last: ShownFrame | None = None
-        self._filled_from: int | None = (
-            None  # the frame behind the last picture, if that was a fill
-        )
+        self._filled_from: int | None = None  # the frame behind the last picture, if a fill
         self._shown: list[ShownFrame] = []
 
     def play(self, order: PlayOrder) -> list[ShownFrame]:
@@ -37,6 +36,8 @@ class Playout:
             self._show_up_to(self._settle(1))
         while (slot := self._next_timestamp()) is not None and slot <= order.due:
             self._show_slot(slot)
+            if len(self._shown) >= _MOST_AT_ONCE:
+                self._skip_fills(order.due)
         kept = self.progress.history if order.repairable else 0
         if self._last is not None and (stale := self._count_until(self._last.timestamp) - kept) > 0:
             self._settle(stale)
@@ -73,6 +74,12 @@ class Playout:
             return frames[at].timestamp
         return last.timestamp + period if filling else None
 
+    def _skip_fills(self, due: int) -> None:
+        if (last := self._last) is not None:
+            coming = self.open.frames[self._count_until(last.timestamp) :][:1]
+            until = min([due, *(frame.timestamp - 1 for frame in coming)])
+            self._last = replace(last, timestamp=max(last.timestamp, until))
+
     def _show_up_to(self, frame: OpenFrame) -> None:
         """Shows a frame early, after a repeat for each frame time that had none."""
         if frame.decoded is None:
@@ -81,7 +88,8 @@ class Playout:
             period, gap = self._period(), frame.timestamp - self._last.timestamp
             if gap <= 0 or (gap < period / 2 and self._filled_from is not None):
                 return
-            for _ in range(round(gap / period) - 1 if gap < _LONGEST_FILL else 0):
+            repeats = round(gap / period) - 1 if gap < _LONGEST_FILL else 0
+            for _ in range(min(repeats, _MOST_AT_ONCE - len(self._shown))):
                 self._repeat(self._last.timestamp + period)
         self._show(frame.decoded, frame.timestamp, frame.packets.values())
 

@@ -16,8 +16,8 @@ Y4M_WORDS = (
 
 @pytest.mark.parametrize("first", range(0, len(EDITS), 20))
 def test_no_sender_makes_the_receiver_fail_or_flood_its_output(first):
-    assert receiver_target(b"") >= 8
-    assert all(receiver_target(edits) < 8 * 15 * 30 for edits in EDITS[first : first + 20])
+    assert sum(receiver_target(b"")) >= 8
+    assert all(max(receiver_target(edits)) < 340 for edits in EDITS[first : first + 20])
 
 
 def test_no_feedback_pushes_the_sender_past_its_cap():

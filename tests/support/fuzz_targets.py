@@ -54,11 +54,12 @@ def resealed(datagram):
 
 
 def receiver_target(data):
+    """Returns how many pictures each datagram brought out."""
     fec = ("auto", "interleaved", "unequal")[len(data) % 3]
-    receiver, shown = Receiver(ReceiverSettings(), 1), 0
+    receiver, shown = Receiver(ReceiverSettings(), 1), []
     for now, datagram in [*patched(recorded_call(fec).sent, data), (1.0, data)]:
         receiver.receive(datagram, now)
-        shown += len(play()) if (play := receiver.order(now)) else 0
+        shown.append(len(play()) if (play := receiver.order(now)) else 0)
         for report in receiver.poll(now):
             Compound.parse(report)
     return shown
