@@ -18,7 +18,7 @@ def reproduce(
 ) -> None:
     """Run the papers' experiments, and write one HTML report and its tables as CSV.
 
-    It uses every core, and takes some minutes for each clip. Examples:
+    It uses every core, and takes some minutes. Examples:
 
         mendcast reproduce --clips ~/clips
         mendcast reproduce 3 --runs 3

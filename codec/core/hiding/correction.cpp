@@ -8,6 +8,7 @@ namespace {
 constexpr int kChecksBehind = 8;     // the search goes back until so many have vouched for the rest
 constexpr int kCertainChecks = 18;   // beyond the fault; they end the search
 constexpr int kConvincingBits = 14;  // beyond the fault, for a flip that runs into another fault
+constexpr size_t kLargestSlice = 65536;  // bytes; each trial copies them
 constexpr size_t kLongestHeader = 80;
 constexpr size_t kLookAhead = 16;  // a code is refused before its bits are consumed
 
@@ -109,6 +110,7 @@ class BitSearch {
 }  // namespace
 
 bool correct_one_bit(Examiner& examiner, std::vector<uint8_t>& slice) {
+  if (slice.size() > kLargestSlice) return false;
   const std::optional<size_t> bit = BitSearch(examiner, slice).run();
   if (bit) flip(slice, *bit);
   return bit.has_value();
