@@ -8,7 +8,7 @@ from ..common.window import RecentMinimum
 from .history import News, SentPacket
 from .pacer import Spacing
 
-QUEUE_ALLOWED = 0.008  # seconds
+_TIMING_NOISE = 0.002  # seconds
 _BASE_MEMORY = 20.0  # seconds; clock drift over this time stays within a few milliseconds
 _SMOOTHING = 0.1  # RFC 5348's 1 - q
 _MOST_GAPS = 2048
@@ -39,7 +39,7 @@ class PathMeter:
         self._arrivals: deque[tuple[float, int]] = deque(maxlen=4 * _MOST_GAPS)
         self._previous: SentPacket | None = None
         self._last_queue = 0.0
-        self.queued_at = -math.inf  # when there was last more queue than is allowed
+        self.queued_at = -math.inf  # when there was last a standing queue
 
     @property
     def least_round_trip(self) -> float | None:
@@ -76,7 +76,7 @@ class PathMeter:
         speed = max(rate, self.train_rate(0.3) or 0.0)
         for packet in news.arrived:
             self._add_arrival(packet, speed, now)
-        if self.excess_queue > QUEUE_ALLOWED:
+        if self.standing_queue > _TIMING_NOISE:
             self.queued_at = now
         for packet in news.settled:
             if packet.lost:

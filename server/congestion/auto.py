@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 
 from ..history import SentPacket
-from ..path import QUEUE_ALLOWED, PathMeter
+from ..path import PathMeter
 from ..settings import LOWEST_BITRATE
 from .base import RateLimits
 from .contention import Contention
 from .no_feedback import NoFeedbackTimer
 
+_QUEUE_ALLOWED = 0.008  # seconds, on top of the path's jitter
 _LINK_SHARE = 0.98
 _DRAIN_SECONDS = 0.2
 _FURTHER_CUT = 0.3  # of the rate, for each second that a queue lasts
@@ -57,17 +58,20 @@ class AutoRate:
         self._jitter *= 1 - elapsed / _MEMORY
         self._headroom *= 1 - elapsed / _MEMORY
         overflowed = self._contention.take(settled, path, self._rate, now)
-        if path.excess_queue > QUEUE_ALLOWED + self._jitter:
+        if path.queued_at == now:
+            self._contention.note_queue(path, elapsed, now)
+        if path.excess_queue > _QUEUE_ALLOWED + self._jitter:
             rate = self._draining(path, now)
         else:
             self._end_queue(path, now)
             rate = self._climbing(path, elapsed, now)
             if overflowed:  # a queue too short to show as delay
                 self._drained_at, rate = now, _AFTER_OVERFLOW * rate
-        if self._queue is not None or now < self._drained_at + _CAUTION_SECONDS:
+        pressed = self._queue is not None or now < self._drained_at + _CAUTION_SECONDS
+        if pressed or self._contention.is_shared(now):
             reach = self._rate * (1 + elapsed / (2 * _CLIMB_SECONDS))
             rate = max(rate, min(self._contention.fair_share(path), reach))
-        self._set(min(rate, self._contention.policed_rate(now)))
+        self._set(min(rate, self._contention.ceiling(now)))
 
     def on_silence(self, since: float, path: PathMeter, now: float) -> None:
         # A receiver that has never answered may be one that never will.
@@ -91,7 +95,7 @@ class AutoRate:
             return
         if path.newest_sent_at < queue.seen_at + path.frame_interval:
             self._rate = max(self._rate, queue.rate_before)
-            self._jitter = max(self._jitter, min(queue.longest - QUEUE_ALLOWED, _MOST_JITTER))
+            self._jitter = max(self._jitter, min(queue.longest - _QUEUE_ALLOWED, _MOST_JITTER))
         else:
             step = min(queue.longest, _HEADROOM_STEP)
             self._drained_at, self._headroom = now, min(self._headroom + step, _MOST_HEADROOM)

@@ -13,6 +13,9 @@ _SEGMENT = 1200  # small packets are our own choice, and must not lower the shar
 _CUBIC_GAIN = 2.0  # today's TCP outruns the equation's Reno; RFC 5348 calls this factor fair
 _LINK_SHARE = 0.45  # under a half, so that two of us leave the queue empty
 _TRAIN_SHARE = 0.85  # so that a queue of our own drains even where pairs mislead
+_MOST_OF_LINK = 0.55  # beside others, whose pauses after a loss are not ours to fill
+_OTHERS_SHOW = 1.2  # the link's speed over our share of a queue
+_EVIDENCE, _EVIDENCE_MEMORY = 0.15, 3.0  # seconds
 _LOSS_MEMORY = 8.0  # seconds
 _SPAN = 0.5
 
@@ -22,6 +25,7 @@ class Contention:
         self._by_queue = QueueLoss()
         self._by_rate = RateLoss()
         self._losses = LossHistory()
+        self._evidence = self._evidence_at = self._link_speed = 0.0
 
     def take(self, settled: list[SentPacket], path: PathMeter, rate: float, now: float) -> bool:
         """Whether a full queue has caused a new loss event."""
@@ -48,8 +52,24 @@ class Contention:
         equation = tcp_rate(_SEGMENT, _reaction_time(path), self._losses.event_rate)
         return min(_CUBIC_GAIN * equation, _LINK_SHARE * speed, _TRAIN_SHARE * trains)
 
-    def policed_rate(self, now: float) -> float:
-        return self._by_rate.limit(now)
+    def note_queue(self, path: PathMeter, elapsed: float, now: float) -> None:
+        """In a queue of our own we are served at the link's whole speed."""
+        speed, served = path.pair_rate(_SPAN), path.service_rate(_SPAN / 2)
+        if speed is not None and served is not None and speed > _OTHERS_SHOW * served:
+            self._evidence = min(self._others_seen(now) + elapsed, 4 * _EVIDENCE)
+            self._evidence_at, self._link_speed = now, speed
+
+    def is_shared(self, now: float) -> bool:
+        return self._others_seen(now) > _EVIDENCE
+
+    def ceiling(self, now: float) -> float:
+        shared = self.is_shared(now)
+        return min(
+            _MOST_OF_LINK * self._link_speed if shared else math.inf, self._by_rate.limit(now)
+        )
+
+    def _others_seen(self, now: float) -> float:
+        return self._evidence * math.exp(min(0.0, self._evidence_at - now) / _EVIDENCE_MEMORY)
 
 
 def _reaction_time(path: PathMeter) -> float:
