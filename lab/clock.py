@@ -17,7 +17,8 @@ class VirtualClock:
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         while self._events and not until():
-            self.now, _, action = heapq.heappop(self._events)
+            due, _, action = heapq.heappop(self._events)
+            self.now = max(self.now, due)  # an action may have taken time
             action()
 
 

@@ -3,6 +3,7 @@
 import math
 
 _SAVINGS = 0.3  # of a frame; what one frame leaves unspent, the next may use
+_TOLERATED_BACKLOG = 0.15  # of a frame
 _REPAYMENT = 0.6  # of a debt, taken from each frame
 _SMALLEST_SHARE = 0.35  # of a frame, however deep the debt
 
@@ -24,8 +25,13 @@ class Budget:
     def charge(self, size: float) -> None:
         self._credit -= size
 
-    def allowance(self, rate: float, frame_time: float, slack: float) -> float | None:
-        """Bytes for the frame of this time. None skips it, which lowers the frame rate."""
+    def allowance(
+        self, rate: float, frame_time: float, slack: float, backlog: float
+    ) -> float | None:
+        """Bytes for the frame of this time. None skips it, which lowers the frame rate.
+
+        `backlog` is the bytes that it would find ahead of it on a link of this rate.
+        """
         if rate == math.inf:
             self._credit = 0.0
             return math.inf
@@ -36,6 +42,9 @@ class Budget:
         self._credit += rate * elapsed
         self.unspent = self._credit > most
         self._credit = min(self._credit, most)
+        if backlog > _TOLERATED_BACKLOG * steady:
+            # Time that the link stood idle while the sender was held up cannot be spent later.
+            self._credit = min(self._credit, max(steady, self.smallest_frame) - backlog)
         if steady < self.smallest_frame:
             return self._credit if self._credit >= self.smallest_frame else None
         debt = max(0.0, steady - self._credit)

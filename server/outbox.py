@@ -1,5 +1,6 @@
 """Numbers packets, paces them out, and keeps the media for parity and resends."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -81,6 +82,11 @@ class Outbox:
 
     def last_resend_of(self, sequence: int) -> int | None:
         return self._resent_in.get(sequence)
+
+    def backlog(self, rate: float, at: float) -> float:
+        """Bytes that a link of this rate would still have to carry at that time."""
+        waiting = sum(packet.size for packet in self.pacer)
+        return waiting + (self._even_until - at) * rate if rate < math.inf else 0.0
 
     def drop_backlog(self) -> None:
         self._budget.charge(-self.pacer.clear())

@@ -118,7 +118,9 @@ class Sender:
         self.timestamp = timestamp
         if (since := self._outbox.history.unanswered_since()) is not None:
             self._control.on_silence(since, self._peer.path, now)
-        allowance = self._throttle.allowance(frame_time, now)
+        leaves_at = max(now, frame_time + self._planner.coding_delay)
+        backlog = self._outbox.backlog(self._control.rate, leaves_at)
+        allowance = self._throttle.allowance(frame_time, backlog, now)
         self._skipped += dropped + (allowance is None)
         if allowance is None:
             return None

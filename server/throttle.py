@@ -28,10 +28,10 @@ class Throttle:
         self._interval = peer.path.frame_interval
         self._allowed_at: float | None = None
 
-    def allowance(self, frame_time: float, now: float) -> float | None:
+    def allowance(self, frame_time: float, backlog: float, now: float) -> float | None:
         """Bytes on the wire for the frame of this time, or None to skip it."""
         rate, smallest, slack = self._control.rate, self._budget.smallest_frame, self._planner.slack
-        allowance = self._budget.allowance(rate, frame_time, slack)
+        allowance = self._budget.allowance(rate, frame_time, slack, backlog)
         steady = max(rate * self._interval, smallest)
         if slack < self._interval and (speed := self._link_speed()) is not None:
             in_time = max(speed * slack, smallest)

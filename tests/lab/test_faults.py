@@ -111,3 +111,13 @@ def test_timestamps_stay_on_the_grid_through_jitter_and_skip_a_stall():
         31,
         32,
     ]
+
+
+@pytest.mark.parametrize("one_way_loss", [None, 0.0])
+def test_a_sender_that_was_held_up_leaves_no_standing_queue(one_way_loss):
+    clock, link = VirtualClock(), replace(LINK, rate=300e3)
+    record = start_call(clock, looping_clip(90), link, one_way_loss=one_way_loss, joinable=False)
+    clock.at(1.5, lambda: setattr(clock, "now", 1.57))
+    clock.run(until=record.call.is_over)
+    before, after = (record.call.scorer.frames[at : at + 15] for at in (25, 60))
+    assert np.mean([f.delay for f in after]) < np.mean([f.delay for f in before]) + 0.008
