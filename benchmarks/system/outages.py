@@ -1,4 +1,4 @@
-"""How soon the picture is exact again after each outage in Mahimahi traces, on the virtual clock."""
+"""How soon the picture is exact after each outage in Mahimahi traces, on the virtual clock."""
 
 import argparse
 import statistics
