@@ -85,11 +85,12 @@ class Outbox:
 
     def backlog(self, rate: float, at: float) -> float:
         """Bytes that a link of this rate would still have to carry at that time."""
-        waiting = sum(packet.size for packet in self.pacer)
+        waiting = self.pacer.waiting_bytes
         return waiting + (self._even_until - at) * rate if rate < math.inf else 0.0
 
     def drop_backlog(self) -> None:
-        self._budget.charge(-self.pacer.clear())
+        self._budget.charge(-self.pacer.waiting_bytes)
+        self.pacer.clear()
         self._carried.clear()
 
     def count_report(self, datagram: bytes) -> None:

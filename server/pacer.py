@@ -42,6 +42,10 @@ class Pacer:
         yield from self._ordinary
 
     @property
+    def waiting_bytes(self) -> int:
+        return sum(packet.size for packet in self)
+
+    @property
     def next_deadline(self) -> float | None:
         queue = self._urgent or self._ordinary
         return self._last_slot + queue[0].size / self.rate - _EARLY if queue else None
@@ -51,12 +55,9 @@ class Pacer:
             self._last_slot, self._spacing = now - packet.size / self.rate, Spacing.PAUSE
         (self._urgent if packet.flow is Flow.RESEND else self._ordinary).append(packet)
 
-    def clear(self) -> int:
-        """Returns the bytes that were waiting."""
-        waiting = sum(packet.size for packet in self)
+    def clear(self) -> None:
         self._urgent.clear()
         self._ordinary.clear()
-        return waiting
 
     def release(self, now: float) -> Iterator[tuple[Outgoing, Spacing]]:
         """The packets that are due."""

@@ -192,7 +192,7 @@ class Sender:
 
     def finish(self, now: float) -> None:
         """No frame follows. `finished` turns true once the last one has had time to arrive."""
-        waiting = sum(packet.size for packet in self._outbox.pacer) / self._outbox.pacer.rate
+        waiting = self._outbox.pacer.waiting_bytes / self._outbox.pacer.rate
         self._ends_at = now + waiting + (_LINGER if self._repairs else self._interval)
         self._reports.due = now
         self.finished = not self._frames
