@@ -9,7 +9,7 @@ import pytest
 
 from support.commands import MENDCAST, lumas, running, wait_for_stats
 from support.media import quadrants, write_video
-from support.servers import needs, quadrant_area, wait_until, xvfb
+from support.servers import needs, press_until, quadrant_area, wait_until, xvfb
 
 Host = runpy.run_path(Path(__file__).parents[2] / "benchmarks/system/namespaces.py")["Host"]
 pytestmark = needs("ip", "nft")
@@ -68,8 +68,8 @@ def test_the_receiver_first_with_a_window_and_the_sender_behind_nat(
             with on(near, tmp_path, "send", camera, "studio:5004", "--stats", sent):
                 wait_until(lambda: quadrant_area(tmp_path, 200, 150, tolerance=12) > 500)
                 wait_for_stats(sent, lambda row: row["round_trip_seconds"] is not None)
-                subprocess.run(["xdotool", "mousemove", "9", "9", "key", "q"], check=True)
-                assert receiver.wait(30) == 0
+                press_until("q", lambda: receiver.poll() is not None)
+                assert receiver.returncode == 0
 
 
 def test_the_sender_first_over_ipv6(hosts, camera, tmp_path):

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 import sys
 import threading
 from contextlib import closing
@@ -18,7 +17,7 @@ from mendcast.common.errors import MediaError
 from mendcast.common.frames import picture_of
 from support.commands import free_address, running, wait_for_stats
 from support.media import quadrants
-from support.servers import needs, quadrant_area, wait_until, xvfb
+from support.servers import needs, press_until, quadrant_area, wait_until, xdotool, xvfb
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X")
 
@@ -79,21 +78,15 @@ def test_closing_is_noticed_while_no_pictures_come(screen, tmp_path, key):
     ready, closed = tmp_path / "ready", threading.Event()
     with running("--sm-disable", "--startup", f"touch {ready}", program="openbox"):
         wait_until(ready.exists)
-        with closing(open_sink(None, on_closed=closed.set)) as window:
-            window.write(*quadrant_picture())
-            wait_until(lambda: screen() > 0)
+        with closing(open_sink(None, on_closed=closed.set)):
+            wait_until(lambda: xdotool("getactivewindow", "getwindowname") == "mendcast")
             assert not closed.is_set()
-            subprocess.run(["xdotool", "key", key], check=True)
-            assert closed.wait(10)
+            press_until(key, closed.is_set)
 
 
 @needs("xdotool")
 def test_a_receiver_that_has_no_sender_ends_with_its_window(screen, tmp_path):
-    def quit_is_heard():
-        subprocess.run(["xdotool", "mousemove", "9", "9", "key", "q"], check=True)
-        return receiver.poll() is not None
-
     with running("receive", free_address(), "--stats", tmp_path / "stats") as receiver:
         wait_for_stats(tmp_path / "stats")
-        wait_until(quit_is_heard)
+        press_until("q", lambda: receiver.poll() is not None)
         assert (receiver.returncode, receiver.stderr.read()) == (0, b"")

@@ -57,12 +57,26 @@ def nginx(folder, port):
 @contextmanager
 def xvfb(*arguments):
     """Gives the value for DISPLAY."""
-    command = ["Xvfb", "-displayfd", "1", *arguments]
+    command = ["Xvfb", "-displayfd", "1", "-noreset", *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         try:
             yield f":{int(server.stdout.readline())}"
         finally:
             server.terminate()
+
+
+def xdotool(*arguments):
+    return subprocess.run(["xdotool", *arguments], capture_output=True, text=True).stdout.strip()
+
+
+def press_until(key, reached):
+    """A window manager drops a key that comes while it reloads the keyboard's map."""
+
+    def pressed_enough():
+        xdotool("mousemove", "9", "9", "key", key)
+        return reached()
+
+    wait_until(pressed_enough)
 
 
 def quadrant_area(folder, width, height, tolerance=5):
