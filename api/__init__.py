@@ -1,8 +1,8 @@
 """Send and receive video from asyncio. Only these names are promised to stay."""
 
-from ..client.receiver import ReceiverStatistics
+from ..client.statistics import ReceiverStatistics
 from ..common.errors import MendcastError
-from ..server.sender import SenderStatistics
+from ..server.statistics import SenderStatistics
 from .frame import Frame
 from .receiver import Receiver
 from .sender import Sender

@@ -14,6 +14,10 @@ class Inbox:
         self._changed = asyncio.Event()
         self._ended = False
 
+    @property
+    def is_full(self) -> bool:
+        return len(self._frames) == self._frames.maxlen
+
     def put(self, frame: Frame) -> None:
         self._frames.append(frame)
         self._changed.set()

@@ -3,17 +3,19 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from dataclasses import replace
 from typing import Self
 
 from aiortc import MediaStreamTrack
 
 from ..client.live import LiveReceiver
-from ..client.receiver import ReceiverStatistics
 from ..client.settings import ReceiverSettings
 from ..client.shown import ShownFrame
+from ..client.statistics import ReceiverStatistics
 from ..client.stream import Stream
 from ..common.address import parse_address
 from ..common.rtp import CLOCK_RATE
+from ..common.secrecy.keys import find_key
 from .frame import Frame
 from .inbox import Inbox
 from .tracks import ReceivedTrack
@@ -25,17 +27,22 @@ class Receiver:
     """Listens on `:PORT` or `ADDRESS:PORT` inside `async with`.
 
     `latency` is the budget in seconds from capture to delivery. With `once`, the frames end when
-    the sender ends its stream; without, the receiver waits for the next sender.
+    the sender ends its stream; without, the receiver waits for the next sender. `key` is a
+    passphrase, the same at both ends.
     """
 
-    def __init__(self, listen: str, *, latency: float = 0.15, once: bool = False) -> None:
+    def __init__(
+        self, listen: str, *, latency: float = 0.15, once: bool = False, key: str | None = None
+    ) -> None:
         self._listen = parse_address(listen, listen=True)
-        self._settings = ReceiverSettings(latency)
+        self._settings = ReceiverSettings(latency, key=find_key(key))
         self._once = once
         self._live: LiveReceiver | None = None
         self._running: asyncio.Task[None] | None = None
         self._inbox = Inbox(_ROOM)
         self._inboxes = {self._inbox}
+        self._iterated = False
+        self._dropped = 0
         self._timeline = _Timeline()
 
     async def __aenter__(self) -> Self:
@@ -60,6 +67,7 @@ class Receiver:
         """One frame for each frame time. Up to 32 wait to be read; then the oldest go."""
         if self._running is None:
             raise _not_entered()
+        self._iterated = True
         while (frame := await self._inbox.take()) is not None:
             yield frame
         await asyncio.shield(self._running)
@@ -71,7 +79,7 @@ class Receiver:
 
     @property
     def statistics(self) -> ReceiverStatistics:
-        return self._started.receiver.statistics
+        return replace(self._started.receiver.statistics, frames_dropped_by_sinks=self._dropped)
 
     def track(self) -> MediaStreamTrack:
         """The frames from now on, for aiortc. Make one for each peer connection."""
@@ -97,6 +105,8 @@ class Receiver:
     def _deliver(self, shown: ShownFrame, stream: Stream | None) -> None:
         frame = Frame(shown, self._timeline.place(stream, shown.timestamp, time.monotonic()))
         for inbox in self._inboxes:
+            has_reader = self._iterated or inbox is not self._inbox
+            self._dropped += inbox.is_full and has_reader
             inbox.put(frame)
 
 

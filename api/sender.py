@@ -15,10 +15,11 @@ from ..codec.picture import VideoFormat
 from ..common.address import SocketAddress, parse_address, resolve
 from ..common.errors import BadSetting
 from ..common.fitting import Fitter, natural_format
+from ..common.secrecy.keys import find_key
 from ..server.live import LiveSender
 from ..server.sender import Sender as SenderCore
-from ..server.sender import SenderStatistics
 from ..server.settings import SenderSettings
+from ..server.statistics import SenderStatistics
 from .tracks import TrackReader
 
 _SQUARE = Fraction(1)
@@ -29,18 +30,23 @@ class Sender:
     """Streams to `HOST:PORT` inside `async with`; leaving it waits for the last frame's repair.
 
     `max_bitrate` caps all that is sent, in bits a second. The first frame sets the stream's size,
-    and later ones are scaled to fit it.
+    and later ones are scaled to fit it. `key` is a passphrase, the same at both ends.
     """
 
     def __init__(
-        self, target: str, *, fps: float | Fraction = 30, max_bitrate: float | None = None
+        self,
+        target: str,
+        *,
+        fps: float | Fraction = 30,
+        max_bitrate: float | None = None,
+        key: str | None = None,
     ) -> None:
         if not 1 / _FASTEST <= fps <= _FASTEST:
             raise BadSetting(f"fps must be from {1 / _FASTEST} to {_FASTEST}, not {fps}")
         self._target = parse_address(target, listen=False)
         self._fps = Fraction(fps).limit_denominator(1001)
         self._interval = float(1 / self._fps)
-        self._settings = SenderSettings(max_bitrate=max_bitrate)
+        self._settings = SenderSettings(max_bitrate=max_bitrate, key=find_key(key))
         self._peer: SocketAddress | None = None
         self._stream: tuple[LiveSender, Fitter] | None = None
         self._sending: asyncio.Task[None] | None = None
@@ -75,11 +81,12 @@ class Sender:
         await self._idle()
         if self._peer is None or self._left:
             raise RuntimeError("use the Sender inside `async with`")
+        first = self._stream is None
         if self._stream is None:
             format = natural_format(frame, self._fps, _SQUARE)
             self._stream = LiveSender(self._peer, format, self._settings), Fitter(format)
         # Shielded: a frame that is encoded and not sent would put the two ends out of step.
-        self._sending = asyncio.create_task(self._send(frame, *self._stream))
+        self._sending = asyncio.create_task(self._send(frame, *self._stream, first))
         await asyncio.shield(self._sending)
 
     async def send_track(self, track: MediaStreamTrack) -> None:
@@ -98,7 +105,7 @@ class Sender:
     def statistics(self) -> SenderStatistics:
         if self._stream is None:  # those of a sender that has yet to send
             return SenderCore(VideoFormat(16, 16, self._fps), self._settings, 0).statistics
-        return self._stream[0].sender.statistics
+        return self._stream[0].statistics
 
     async def _idle(self) -> None:
         while self._sending is not None and not self._sending.done():
@@ -107,7 +114,9 @@ class Sender:
     async def _wait_for_turn(self) -> None:
         await asyncio.sleep(max(0.0, self._due - time.monotonic()))
 
-    async def _send(self, frame: VideoFrame, live: LiveSender, fitter: Fitter) -> None:
+    async def _send(self, frame: VideoFrame, live: LiveSender, fitter: Fitter, first: bool) -> None:
+        if first:
+            await live.agree_on_keys()
         picture = await asyncio.to_thread(fitter.fit, frame, _SQUARE)
         await self._wait_for_turn()
         now = time.monotonic()

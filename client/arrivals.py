@@ -10,6 +10,7 @@ from ..common.serial import unwrap
 
 _OVERLAP = 8  # reports that cover each packet, since the way back loses packets too
 _REMEMBERED = 1024
+_OUTAGE = 1.0  # seconds
 
 
 class Arrivals:
@@ -20,11 +21,16 @@ class Arrivals:
         self._times: dict[int, float] = {}
         self._reported_through: deque[int] = deque(maxlen=_OVERLAP)
         self._received = self._received_before = self._expected_before = 0
-        self._jitter = 0.0
+        self._jitter = self._added_at = 0.0
         self._transit: float | None = None
 
     def unwrapped(self, sequence: int) -> int:
         return sequence if self.highest is None else unwrap(sequence, self.highest, 16)
+
+    def has_lost_count(self, sequence: int, now: float) -> bool:
+        """A long outage may take the numbers so far round that new packets look old."""
+        far_behind = self.unwrapped(sequence) <= (self.highest or 0) - _REMEMBERED
+        return far_behind and now > self._added_at + _OUTAGE
 
     def add(self, sequence: int, timestamp: int, now: float) -> bool:
         """False for a duplicate."""
@@ -34,7 +40,7 @@ class Arrivals:
         if sequence in self._times or sequence <= self.highest - _REMEMBERED:
             return False
         self.highest = max(self.highest, sequence)
-        self._times[sequence] = now
+        self._times[sequence] = self._added_at = now
         if len(self._times) > _REMEMBERED:
             del self._times[next(iter(self._times))]
         self._received += 1

@@ -35,6 +35,8 @@ class Door:
             raise
 
     def note_accepted(self, size: int, source: SocketAddress) -> None:
+        if self._guard:
+            self._guard.confirm()
         self._credit = size + (self._credit if source == self.peer else 0)
         self.peer = source
 

@@ -16,6 +16,7 @@ _SMALLEST_ROOM, _LARGEST_ROOM = 256, 1200  # for a report: no more than the send
 _FIXED_BYTES = 150
 _ROOM_SHARES = {Flow.MEDIA: 0.45, Flow.PARITY: 0.2, Flow.RESEND: 0.1}
 _NACK_SHARE = 0.25
+_LONGEST_DELAY = 2**16 - 1  # seconds since a sender report that its field can hold
 
 
 class Feedback:
@@ -52,6 +53,8 @@ class Feedback:
     def write(self, compound: Compound, detailed: bool, now: float) -> bytes:
         """Adds the arrival figures to what the caller has to say."""
         stamp, heard_at = self._sender_report or (0, now)
+        if now - heard_at >= _LONGEST_DELAY:
+            stamp, heard_at = 0, now
         if self.arrivals[Flow.MEDIA].highest is not None:
             report = self.arrivals[Flow.MEDIA].report(stamp, int((now - heard_at) * 2**16))
             compound.reports = [report]

@@ -7,16 +7,10 @@ from ..codec.decoder import DecodedFrame, Decoder
 from ..codec.hiding.salvage import Salvage
 from ..common.rtp import MediaPacket
 from .damage import DamagePolicy, is_damaged, salvage, sound_units
+from .limits import MOST_HELD_BYTES, MOST_PACKETS_A_FRAME, held_bytes
 
 # A damaged frame is judged by the next, which may itself need the one after it, and so on.
 _LOOK_AHEAD = 3
-
-MOST_HELD_BYTES = 48_000_000  # of packets, in all open frames
-_BOOKKEEPING_BYTES = 400
-
-
-def _cost(packet: MediaPacket) -> int:
-    return len(packet.payload) + _BOOKKEEPING_BYTES
 
 
 @dataclass
@@ -26,7 +20,7 @@ class OpenFrame:
     last: int | None = None  # the sequence number of its last packet, once that is here
     decoded: DecodedFrame | None = None
     decoder: Decoder | None = None  # None until decoded, and again when that is out of date
-    damaged: bool = False  # whether any of its packets is
+    damaged: int = 0  # how many of its packets are
     salvage: Salvage | None = None  # of those packets; None until made, and when out of date
 
 
@@ -43,7 +37,7 @@ class OpenFrames:
     def add(self, packet: MediaPacket) -> None:
         if self.settled.packets and packet.timestamp <= self.settled.timestamp:
             return
-        if self._held + _cost(packet) > MOST_HELD_BYTES:
+        if self._held + held_bytes(packet) > MOST_HELD_BYTES:
             self.refused += 1
             return
         at = bisect_left(self.frames, packet.timestamp, key=lambda frame: frame.timestamp)
@@ -52,10 +46,12 @@ class OpenFrames:
         frame = self.frames[at]
         if (earlier := frame.packets.get(packet.sequence)) is not None and is_damaged(packet):
             return
-        self._held += _cost(packet) - (_cost(earlier) if earlier else 0)
+        if earlier is None and len(frame.packets) >= MOST_PACKETS_A_FRAME:
+            self.refused += 1
+            return
+        self._held += held_bytes(packet) - (held_bytes(earlier) if earlier else 0)
         frame.packets[packet.sequence] = packet
-        if frame.damaged or is_damaged(packet):
-            frame.damaged = any(map(is_damaged, frame.packets.values()))
+        frame.damaged += is_damaged(packet) - (earlier is not None and is_damaged(earlier))
         if packet.marker:
             frame.last = packet.sequence
         self._outdate(at)
@@ -83,7 +79,7 @@ class OpenFrames:
     def settle(self, count: int) -> OpenFrame:
         self.settled = self.decode(count)
         for frame in self.frames[:count]:
-            self._held -= sum(map(_cost, frame.packets.values()))
+            self._held -= sum(map(held_bytes, frame.packets.values()))
         del self.frames[:count]
         return self.settled
 

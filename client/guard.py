@@ -9,7 +9,8 @@ from ..common.secrecy.handshake import NONCE_BYTES, Kind, Message, beacon, verif
 from ..common.secrecy.keys import Key
 
 CLOCK_TOLERANCE = 60  # seconds between the two ends of a one-way link
-_MOST_OFFERS = 4
+_MOST_OFFERS = 8
+_MOST_NONCES = 1024  # far more one-way senders than start within the tolerance
 
 
 class StaleBeacon(MalformedPacket):
@@ -26,8 +27,10 @@ class ReceiverGuard:
     def __init__(self, key: Key) -> None:
         self._key = key
         self._current: _Session | None = None
-        self._offers: list[_Session] = []  # sessions under which nothing has come yet
-        self._newest_second = 0  # of a one-way link: its keys are offered once, and never again
+        self._offers: list[_Session] = []  # sessions that have not carried the stream yet
+        self._opener: _Session | None = None  # of the last packet
+        # By a one-way sender's nonce. Each second's keys are offered once, and never again.
+        self._offered_through: dict[bytes, int] = {}
 
     def greet(self, datagram: bytes, unix_time: float) -> bytes | None:
         """Takes a handshake message, and returns the answer if it has one."""
@@ -45,14 +48,17 @@ class ReceiverGuard:
         return welcome.signed(self._key.signing)
 
     def open(self, datagram: bytes) -> bytes:
-        if self._current and (plain := self._current.cipher.open(datagram)) is not None:
-            return plain
-        for offer in self._offers:
-            if (plain := offer.cipher.open(datagram)) is not None:
-                self._offers.remove(offer)
-                self._current = offer
+        for session in (self._current, *self._offers):
+            if session and (plain := session.cipher.open(datagram)) is not None:
+                self._opener = session
                 return plain
         raise MalformedPacket("packet fails its authentication")
+
+    def confirm(self) -> None:
+        """The packet last opened is the stream's, and not that of another holder of the key."""
+        if self._opener is not self._current:
+            self._current = self._opener
+            self._offers = [offer for offer in self._offers if offer is not self._current]
 
     def seal(self, datagrams: list[bytes]) -> list[bytes]:
         return [*filter(None, map(self._current.cipher.seal, datagrams))] if self._current else []
@@ -61,9 +67,12 @@ class ReceiverGuard:
         second = int.from_bytes(message.detail)
         if abs(second - unix_time) > CLOCK_TOLERANCE:
             raise StaleBeacon("one-way sender's clock is too far from ours")
-        for upcoming in range(max(second, self._newest_second + 1), second + 2):
+        offered = self._offered_through
+        for upcoming in range(max(second, offered.get(message.nonce, 0) + 1), second + 2):
             self._offer(beacon(message.nonce, upcoming))
-            self._newest_second = upcoming
+            offered[message.nonce] = upcoming
+        if len(offered) > _MOST_NONCES:
+            del offered[min(offered, key=offered.__getitem__)]
 
     def _offer(self, agreed: Message) -> None:
         session = _Session(agreed, Cipher(self._key, agreed, is_sender=False))

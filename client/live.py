@@ -87,10 +87,12 @@ class LiveReceiver:
             self._playing.add_done_callback(self._on_played)
         self._door.answer(receiver.poll(now))
         picture_due = math.inf if self._playing else receiver.picture_due
-        self._alarm.set(min(receiver.feedback_due, picture_due))
-        ended = receiver.stream is not None and receiver.stream.left and picture_due == math.inf
-        if self._once and ended and self._playing is None:
+        awaits_end = self._once and self._playing is None and picture_due == math.inf
+        over_at = receiver.stream.presence.over_at if awaits_end and receiver.stream else math.inf
+        if now >= over_at:
             self.stop()
+        else:
+            self._alarm.set(min(receiver.feedback_due, picture_due, over_at))
 
     def _play(self, play: Callable[[], list[ShownFrame]]) -> None:
         for frame in play():

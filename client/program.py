@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from ..common.address import Address
 from ..common.stats_file import Figures, stats_file
@@ -15,8 +15,6 @@ from .settings import ReceiverSettings
 from .shown import ShownFrame
 from .sinks.opening import open_sink
 from .writer import SinkWriter
-
-_SILENCE = 1.0
 
 Show = Callable[[ShownFrame], None]
 # Given the receiver: what to call with each frame, on any thread, and a job to run beside it.
@@ -45,7 +43,7 @@ async def receive_to(
 
     def figures() -> Figures:
         dropped = sum(writer.dropped for writer in writers)
-        return asdict(live.receiver.statistics) | {"frames_dropped_by_sinks": dropped}
+        return asdict(replace(live.receiver.statistics, frames_dropped_by_sinks=dropped))
 
     def stop() -> None:
         loop.call_soon_threadsafe(live.stop)
@@ -79,7 +77,7 @@ class _Watch:
 
     def describe(self, live: LiveReceiver) -> str:
         stream, counts = live.receiver.stream, live.receiver.statistics
-        if stream is None or stream.left or time.monotonic() > stream.heard_at + _SILENCE:
+        if stream is None or not stream.presence.is_live(time.monotonic()):
             return f"waiting for a sender on UDP {Address(self._listen.host, live.address.port)}"
         if self._last is None:
             return "waiting for the first picture"

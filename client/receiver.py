@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from random import Random
 
@@ -10,33 +10,15 @@ from aiortc.rtp import RtpPacket
 
 from ..common.errors import MalformedPacket
 from ..common.h264_payload import is_h264
+from ..common.mtu import LARGEST_MTU
 from ..common.rtcp import Compound, is_rtcp
 from ..common.rtp import MEDIA_PAYLOAD_TYPE, Flow, Integrity, read_rtp
 from ..common.status import SenderStatus
 from .settings import ReceiverSettings
 from .shown import ShownFrame
+from .statistics import ReceiverStatistics
+from .stock import Probation
 from .stream import Stream
-
-_HANDOVER_SILENCE = 0.7  # seconds before another sender may take a stream's place
-
-
-@dataclass(frozen=True)
-class ReceiverStatistics:
-    """Counts are of the current stream, but for `bad_datagrams`."""
-
-    frames: int = 0  # shown
-    exact_frames: int = 0  # of those, equal to the sender's reconstruction
-    frames_decoded_again: int = 0  # after a late repair
-    received_bytes: int = 0  # of UDP payload
-    media_packets: int = 0  # that the sender has sent, as far as is known
-    lost_packets: int = 0  # of those, before repair
-    rebuilt_packets: int = 0  # from parity
-    resent_packets: int = 0  # that filled a gap
-    delivered_packets: int = 0  # to the decoder, by whichever way
-    damaged_packets: int = 0  # with bit errors
-    refused_packets: int = 0  # because too many bytes were waiting to be decoded
-    round_trip_seconds: float | None = None
-    bad_datagrams: int = 0  # stray, short or beyond reading
 
 
 class Receiver:
@@ -46,7 +28,7 @@ class Receiver:
         self.stream: Stream | None = None
         self._settings = settings
         self._ssrc = Random(f"receiver {seed}").getrandbits(32)
-        self._candidate: tuple[RtpPacket, int] | None = None
+        self._probation = Probation()
         self.bad_datagrams = 0
 
     @property
@@ -59,24 +41,8 @@ class Receiver:
 
     @property
     def statistics(self) -> ReceiverStatistics:
-        if (stream := self.stream) is None:
-            return ReceiverStatistics(bad_datagrams=self.bad_datagrams)
-        media = stream.feedback.arrivals[Flow.MEDIA]
-        return ReceiverStatistics(
-            refused_packets=stream.player.playout.open.refused,
-            frames=stream.player.frames,
-            exact_frames=stream.player.exact_frames,
-            received_bytes=stream.feedback.received_bytes,
-            media_packets=media.expected,
-            lost_packets=media.lost,
-            rebuilt_packets=stream.assembly.rebuilt,
-            resent_packets=stream.resent,
-            delivered_packets=stream.delivered,
-            damaged_packets=stream.damaged,
-            frames_decoded_again=stream.player.playout.open.decoded_again,
-            round_trip_seconds=stream.deadline.round_trip,
-            bad_datagrams=self.bad_datagrams,
-        )
+        counts = self.stream.statistics if self.stream else ReceiverStatistics()
+        return replace(counts, bad_datagrams=self.bad_datagrams)
 
     def receive(self, datagram: bytes, now: float) -> bool:
         """Whether it belongs to the stream, so that feedback should go where it came from."""
@@ -102,58 +68,62 @@ class Receiver:
         checked = isinstance(compound.status, SenderStatus)
         if checked and not compound.bye:
             self._adopt(compound.ssrc, True, now)
-        if not self.stream or (self.stream.ssrc, self.stream.checked) != (compound.ssrc, checked):
-            return False
-        self.stream.take_report(compound, size, now)
-        return True
+        if stream := self._stream_of(compound.ssrc, checked):
+            stream.take_report(compound, size, now)
+        return stream is not None
 
     def _take_packet(self, packet: RtpPacket, integrity: Integrity, size: int, now: float) -> bool:
-        if integrity is Integrity.UNCHECKED:
+        # A stock sender's own padding may pass for the short check of a header.
+        padded = integrity is Integrity.PAYLOAD_DAMAGED and self._stream_of(packet.ssrc, False)
+        if integrity is Integrity.UNCHECKED or padded:
             return self._take_stock_packet(packet, size, now)
         if not 0 <= packet.payload_type - MEDIA_PAYLOAD_TYPE < len(Flow):
             return False
+        if not packet.payload or size > LARGEST_MTU:
+            return False
         flow = Flow(packet.payload_type - MEDIA_PAYLOAD_TYPE)
         ssrc = (packet.ssrc - flow) % 2**32
-        if integrity is Integrity.INTACT:
-            self._adopt(ssrc, True, now)
-        if not self.stream or (self.stream.ssrc, self.stream.checked) != (ssrc, True):
+        stream = self._stream_of(ssrc, True)
+        if integrity is Integrity.PAYLOAD_DAMAGED:
+            if stream:
+                stream.take_damaged(flow, packet, now)
             return False
-        if integrity is Integrity.INTACT:
-            self.stream.take_packet(flow, packet, size, now)
-        else:
-            self.stream.take_damaged(flow, packet)
-        return integrity is Integrity.INTACT
+        if stream and stream.feedback.arrivals[flow].has_lost_count(packet.sequence_number, now):
+            self.stream = None
+        self._adopt(ssrc, True, now)
+        if stream := self._stream_of(ssrc, True):
+            stream.take_packet(flow, packet, size, now)
+        return stream is not None
 
     def _take_stock_packet(self, packet: RtpPacket, size: int, now: float) -> bool:
-        """With no checksum to go by, it takes two packets in a row to start a stream."""
-        if packet.payload_type < MEDIA_PAYLOAD_TYPE or not is_h264(packet.payload):
+        if packet.payload_type < MEDIA_PAYLOAD_TYPE:
             return False
-        stream = self.stream
-        if stream and stream.ssrc == packet.ssrc:
-            if stream.checked:
-                stream.damaged += 1
+        if (ours := self._stream_of(packet.ssrc, True)) and ours.presence.is_live(now):
+            ours.damaged += 1
+            return False
+        stream = self._stream_of(packet.ssrc, False)
+        if not (stream and stream.continues_with(packet, now)):
+            earlier = is_h264(packet.payload) and self._probation.predecessor(packet, size)
+            if not earlier:
                 return False
-            if stream.continues_with(packet, now):
-                stream.take_packet(Flow.MEDIA, packet, size, now)
-                return True
-        earlier, self._candidate = self._candidate, (packet, size)
-        if earlier is None or earlier[0].ssrc != packet.ssrc:
-            return False
-        if not 0 < (packet.sequence_number - earlier[0].sequence_number) % 2**16 <= 16:
-            return False
-        if stream and stream.ssrc == packet.ssrc:
-            self.stream = None
-        if not self._adopt(packet.ssrc, False, now) or self.stream is None:
-            return False
-        self.bad_datagrams -= 1
-        self.stream.take_packet(Flow.MEDIA, *earlier, now)
-        self.stream.take_packet(Flow.MEDIA, packet, size, now)
+            self.stream = None if stream else self.stream
+            self._adopt(packet.ssrc, False, now)
+            if (stream := self._stream_of(packet.ssrc, False)) is None:
+                return False
+            self.bad_datagrams -= 1
+            stream.take_stock_packet(*earlier, now)
+        stream.take_stock_packet(packet, size, now)
         return True
 
-    def _adopt(self, ssrc: int, checked: bool, now: float) -> bool:
-        old = self.stream
-        if old and (old.ssrc == ssrc or not (old.left or now > old.heard_at + _HANDOVER_SILENCE)):
-            return False
-        self.stream = Stream(ssrc, self._ssrc, checked, self._settings)
-        self.stream.heard_at = now
-        return True
+    def _stream_of(self, ssrc: int, checked: bool) -> Stream | None:
+        stream = self.stream
+        return stream if stream and (stream.ssrc, stream.checked) == (ssrc, checked) else None
+
+    def _adopt(self, ssrc: int, checked: bool, now: float) -> None:
+        """Starts a stream, unless it is there already or another is live."""
+        if old := self._stream_of(ssrc, checked):
+            vacant = old.presence.has_timed_out(now)
+        else:
+            vacant = self.stream is None or not self.stream.presence.is_live(now)
+        if vacant:
+            self.stream = Stream(ssrc, self._ssrc, checked, self._settings, now)

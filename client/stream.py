@@ -1,12 +1,14 @@
 """The packet side of one sender's stream, from its first datagram to its last."""
 
 import math
+from dataclasses import replace
 
 from aiortc.rtp import RtpPacket
 
 from ..codec.conceal.registry import concealment
 from ..codec.decoder import Decoder
 from ..common.errors import MalformedPacket
+from ..common.h264_payload import is_h264
 from ..common.parity.payload import is_stripe
 from ..common.rtcp import Compound
 from ..common.rtp import CLOCK_RATE, Flow, MediaPacket
@@ -16,9 +18,14 @@ from .assembly import Assembly
 from .damage import DamagedPacket
 from .deadline import Deadline
 from .feedback import Feedback
+from .limits import PacketRate
 from .orders import PlayOrder
 from .player import Player
+from .presence import Presence
 from .settings import ReceiverSettings
+from .statistics import ReceiverStatistics
+from .stock import Markers
+from .unplayed import Unplayed
 
 _LARGEST_JUMP, _LARGEST_DRIFT = 3000, 2.0
 _MOST_NACKED = 512
@@ -28,7 +35,9 @@ _DECODING_SECONDS, _DECODING_SECONDS_PER_PIXEL = 0.004, 1.2e-8
 
 
 class Stream:
-    def __init__(self, ssrc: int, own_ssrc: int, checked: bool, settings: ReceiverSettings) -> None:
+    def __init__(
+        self, ssrc: int, own_ssrc: int, checked: bool, settings: ReceiverSettings, now: float
+    ) -> None:
         self.ssrc = ssrc
         self.checked = checked  # a mendcast sender's, so every packet has a checksum
         self.player = Player(
@@ -37,18 +46,38 @@ class Stream:
         self.assembly = Assembly()
         self.deadline = Deadline(settings.latency)
         self.feedback = Feedback(ssrc)
-        self.heard_at = -math.inf
-        self.left = False
-        self.damaged = self.resent = self.delivered = 0
+        self.presence = Presence(now)
+        self.damaged = self._resent = self._delivered = self._too_fast = 0
         self._own_ssrc = own_ssrc
         self._keeps_damaged = settings.damaged != "drop"
         self._timestamp: int | None = None
         self._final_timestamp = math.inf
-        self._unplayed: list[MediaPacket] = []
-        self._frame_ends: list[int] = []
+        self._unplayed = Unplayed()
+        self._rate = PacketRate()
+        self._markers = Markers()
+
+    @property
+    def statistics(self) -> ReceiverStatistics:
+        media, frames = self.feedback.arrivals[Flow.MEDIA], self.player.playout.open
+        return ReceiverStatistics(
+            frames=self.player.frames,
+            exact_frames=self.player.exact_frames,
+            frames_decoded_again=frames.decoded_again,
+            received_bytes=self.feedback.received_bytes,
+            media_packets=media.expected,
+            lost_packets=media.lost,
+            rebuilt_packets=self.assembly.rebuilt,
+            resent_packets=self._resent,
+            delivered_packets=self._delivered,
+            damaged_packets=self.damaged,
+            refused_packets=self._too_fast + self._unplayed.refused + frames.refused,
+            round_trip_seconds=self.deadline.round_trip,
+        )
 
     def take_packet(self, flow: Flow, packet: RtpPacket, size: int, now: float) -> None:
-        self.heard_at = now
+        if not self._admits(now):
+            return
+        self.presence.heard_at = now
         timestamp, arrivals = self._unwrapped(packet.timestamp), self.feedback.arrivals[flow]
         if not arrivals.add(arrivals.unwrapped(packet.sequence_number), timestamp, now):
             return
@@ -57,22 +86,29 @@ class Stream:
             new = self.assembly.add_parity(packet.payload, packet.sequence_number, timestamp, now)
         else:
             new = self.assembly.add_media(self._media(flow, packet, timestamp), not flow, now)
-            self.resent += flow is Flow.RESEND and bool(new)
+            self._resent += flow is Flow.RESEND and bool(new)
         if flow is Flow.MEDIA or (flow is Flow.PARITY and is_stripe(packet.payload)):
             self.deadline.note_packet(timestamp, now)
-        self._unplayed += new
-        self.delivered += len(new)
-        self._frame_ends += [packet.sequence for packet in new if packet.marker]
+        self._delivered += len(new)
+        for media in new:
+            if self.checked:
+                self._unplayed.add(media)
+            elif is_h264(media.payload):  # and not bare padding, or of a reserved type
+                self._unplayed.add(replace(media, marker=self._markers.ends_frame(media)))
         self.feedback.note_datagram(size, urgent=self.assembly.newest - newest > len(new))
+
+    def take_stock_packet(self, packet: RtpPacket, size: int, now: float) -> None:
+        if self._timestamp is not None and (step := self._seconds_to(packet)) > 0:
+            self.presence.pace = step
+        self.take_packet(Flow.MEDIA, packet, size, now)
 
     def continues_with(self, packet: RtpPacket, now: float) -> bool:
         """Whether a stock sender's packet is near its last, in number and in time."""
         jump = self.assembly.unwrapped(packet.sequence_number) - self.assembly.newest
-        ticks = unwrap(packet.timestamp, self._timestamp or 0, 32) - (self._timestamp or 0)
-        drift = ticks / CLOCK_RATE - (now - self.heard_at)
-        return abs(jump) < _LARGEST_JUMP and abs(drift) < _LARGEST_DRIFT and not self.left
+        drift = self._seconds_to(packet) - (now - self.presence.heard_at)
+        return abs(jump) < _LARGEST_JUMP and abs(drift) < _LARGEST_DRIFT and not self.presence.left
 
-    def take_damaged(self, flow: Flow, packet: RtpPacket) -> None:
+    def take_damaged(self, flow: Flow, packet: RtpPacket, now: float) -> None:
         """Repair takes it for lost. Its header has only a short check, so it moves no counter."""
         self.damaged += 1
         complete, near = self.assembly.complete, self._timestamp
@@ -81,13 +117,15 @@ class Stream:
         sequence = self.assembly.unwrapped(packet.sequence_number)
         timestamp = unwrap(packet.timestamp, near, 32)
         awaited = complete < sequence <= self.assembly.newest + _DAMAGED_LEAD
-        if awaited and abs(timestamp - near) <= _DAMAGED_TICKS:
-            self._unplayed.append(
+        if awaited and abs(timestamp - near) <= _DAMAGED_TICKS and self._admits(now):
+            self._unplayed.add(
                 DamagedPacket(sequence, timestamp, bool(packet.marker), packet.payload)
             )
 
     def take_report(self, compound: Compound, size: int, now: float) -> None:
-        self.heard_at = now
+        if not self._admits(now):
+            return
+        self.presence.heard_at = now
         if compound.sender_info is not None:
             self.feedback.note_sender_report(compound.sender_info.ntp_timestamp, now)
         status = compound.status
@@ -99,17 +137,18 @@ class Stream:
             self.assembly.expect(oldest, newest, now)
             self.assembly.give_up_before(oldest)
             if status.ended:
+                self.presence.ending = True
                 self._final_timestamp = self._unwrapped(status.newest_timestamp)
         if compound.bye:
-            self.left = True
+            self.presence.left = True
             self._final_timestamp = min(self._final_timestamp, self._timestamp or 0)
         self.feedback.note_datagram(size, urgent=True)
 
     @property
     def picture_due(self) -> float:
         owed = self.player.progress.next_timestamp
-        stamps = [packet.timestamp for packet in self._unplayed[:1]] if owed is None else [owed]
-        return self.deadline.of(stamps[0]) if stamps and stamps[0] <= self._last_slot else math.inf
+        owed = self._unplayed.first_timestamp if owed is None else owed
+        return math.inf if owed is None or owed > self._last_slot else self.deadline.of(owed)
 
     def order(self, now: float) -> PlayOrder | None:
         """What the playout can do now, if anything."""
@@ -119,21 +158,22 @@ class Stream:
         if progress.pixels:
             seconds = _DECODING_SECONDS + _DECODING_SECONDS_PER_PIXEL * progress.pixels
             self.deadline.decoding_time = seconds
-        whole = complete is not None and any(end <= complete for end in self._frame_ends)
-        if complete is None or not (whole or self.picture_due <= now):
+        if complete is None:
             return None
-        self._frame_ends = [end for end in self._frame_ends if end > complete]
-        packets, self._unplayed = self._unplayed, []
+        if not self._unplayed.completes_a_frame(complete) and self.picture_due > now:
+            return None
         due = min(math.floor((now - self.deadline.of(0)) * CLOCK_RATE) + 1, self._last_slot)
-        return PlayOrder(packets, complete, int(due), repairable=self.checked)
+        return PlayOrder(self._unplayed.take(complete), complete, int(due), repairable=self.checked)
 
     def report(self, now: float) -> bytes:
         progress = self.player.progress
         compound = Compound(self._own_ssrc, media_ssrc=self.ssrc)
         if not self.checked:
-            compound.picture_lost = progress.exact is None or progress.exact != progress.settled
+            compound.picture_lost = progress.exact != progress.settled
         else:
-            compound.missing = self.assembly.needed(now)[:_MOST_NACKED]
+            compound.missing = (
+                [] if self.presence.left else self.assembly.needed(now)[:_MOST_NACKED]
+            )
             compound.status = ReceiverStatus(
                 media_ssrc=self.ssrc,
                 budget=self.deadline.budget,
@@ -148,6 +188,15 @@ class Stream:
     def _last_slot(self) -> float:
         return self._final_timestamp + CLOCK_RATE // 1000  # the grid of filled slots is rounded
 
+    def _admits(self, now: float) -> bool:
+        admitted = self._rate.admits(now)
+        self._too_fast += not admitted
+        return admitted
+
+    def _seconds_to(self, packet: RtpPacket) -> float:
+        last = self._timestamp or 0
+        return (unwrap(packet.timestamp, last, 32) - last) / CLOCK_RATE
+
     def _unwrapped(self, timestamp: int) -> int:
         near = timestamp if self._timestamp is None else self._timestamp
         self._timestamp = unwrap(timestamp, near, 32)
@@ -157,7 +206,7 @@ class Stream:
         sequence, payload = packet.sequence_number, packet.payload
         if flow is Flow.RESEND:
             sequence, payload = int.from_bytes(payload[:2]), payload[2:]
-        if not payload:
-            raise MalformedPacket("resent packet is empty")
+            if not payload:
+                raise MalformedPacket("resent packet is empty")
         sequence, resent = self.assembly.unwrapped(sequence), flow is Flow.RESEND
         return MediaPacket(sequence, timestamp, bool(packet.marker), payload, resent)

@@ -9,7 +9,7 @@ FORMAT = 11
 TICKS_PER_SECOND = 1024
 _RECEIVED = 0x8000
 _OFFSET = 0x1FFF
-_OVER_RANGE = 0x1FFE
+OVER_RANGE = 0x1FFE  # this age and the next say only that the packet came
 _BLOCK = struct.Struct("!LHH")
 
 
@@ -31,9 +31,7 @@ class ArrivalReport:
         """What follows the reporter's SSRC."""
         parts: list[bytes] = []
         for block in self.blocks:
-            metrics = [
-                0 if age is None else _RECEIVED | min(age, _OVER_RANGE) for age in block.ages
-            ]
+            metrics = [0 if age is None else _RECEIVED | min(age, OVER_RANGE) for age in block.ages]
             parts.append(_BLOCK.pack(block.ssrc, block.begin % 2**16, len(metrics)))
             metrics += [0] * (len(metrics) % 2)
             parts.append(struct.pack(f"!{len(metrics)}H", *metrics))

@@ -34,8 +34,16 @@ def fragment(unit: bytes, limit: int) -> list[bytes]:
 
 def is_h264(payload: bytes) -> bool:
     """Whether the first byte could start a payload of this mode."""
+    first = payload[0] if payload else 0
+    return first < 0x80 and (0 < first & _TYPE <= _STAP_A or first & _TYPE == _FU_A)
+
+
+def has_slice(payload: bytes) -> bool:
+    """Whether a slice, or a piece of one, is in it."""
     kind = payload[0] & _TYPE
-    return payload[0] < 0x80 and (0 < kind <= _STAP_A or kind == _FU_A)
+    if kind == _STAP_A:
+        return any(unit[0] & _TYPE in _SLICES for unit in _aggregated(payload))
+    return (payload[1] & _TYPE if kind == _FU_A and len(payload) > 1 else kind) in _SLICES
 
 
 def units_of(packets: Iterable[MediaPacket]) -> Iterator[bytes]:
@@ -51,7 +59,7 @@ def units_of(packets: Iterable[MediaPacket]) -> Iterator[bytes]:
             yield from _aggregated(payload)
         elif kind != _FU_A:
             yield payload
-        elif len(payload) > 2:
+        elif len(payload) >= 2:
             if payload[1] & _FIRST:
                 fragments = [bytes([payload[0] & _IMPORTANCE | payload[1] & _TYPE])]
             if fragments:

@@ -15,6 +15,8 @@ _APP = 204
 _APP_NAME = b"MEND"
 _FROM_SENDER, _FROM_RECEIVER = 0, 1
 _CHECK_BYTES = 4
+_REPORT_HEAD_BYTES = {rtp.RTCP_SR: 24, rtp.RTCP_RR: 4}
+_REPORT_BLOCK_BYTES = 24
 
 
 def is_rtcp(datagram: bytes) -> bool:
@@ -105,7 +107,7 @@ class Compound:
 
     def _take_standard(self, data: bytes) -> None:
         try:
-            packets = rtp.RtcpPacket.parse(data)
+            packets = rtp.RtcpPacket.parse(_without_extension(data))
         except ValueError as error:
             raise MalformedPacket(str(error)) from error
         for packet in packets:
@@ -121,9 +123,17 @@ class Compound:
                 case rtp.RtcpPsfbPacket(fmt=rtp.RTCP_PSFB_PLI):
                     self.media_ssrc, self.picture_lost = packet.media_ssrc, True
                 case rtp.RtcpByePacket():
-                    self.bye = True
+                    self.bye |= self.ssrc in packet.sources
                 case _:
                     pass
+
+
+def _without_extension(packet: bytes) -> bytes:
+    """A profile may add to a report (RFC 3550, 6.4.3), and aiortc refuses that."""
+    if (head := _REPORT_HEAD_BYTES.get(packet[1])) is None:
+        return packet
+    count = packet[0] & 0x1F
+    return rtp.pack_rtcp_packet(packet[1], count, packet[4:][: head + _REPORT_BLOCK_BYTES * count])
 
 
 def _nack_items(missing: list[int]) -> bytes:

@@ -69,8 +69,6 @@ def read_rtp(datagram: bytes) -> tuple[RtpPacket, Integrity]:
         packet = RtpPacket.parse(datagram)
     except ValueError as error:
         raise MalformedPacket(str(error)) from error
-    if not packet.payload:
-        raise MalformedPacket("RTP packet has no payload")
     return packet, integrity
 
 

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from ..common.arrival_report import TICKS_PER_SECOND, ArrivalReport
+from ..common.arrival_report import OVER_RANGE, TICKS_PER_SECOND, ArrivalReport
 from ..common.rtp import Flow
 from ..common.serial import unwrap
 from .pacer import Spacing
@@ -23,7 +23,7 @@ class SentPacket:
     data_limited: bool  # the sender had less to send than it was allowed
     ahead: float  # seconds that it would wait on a link of just the allowed rate
     arrived_at: float | None = None  # on the receiver's clock
-    unreported: bool = False  # the reports that covered it were all lost
+    unreported: bool = False  # no report with its fate and its time came back
     queue: float = 0.0  # seconds that it waited, or that its neighbours did if it was lost
 
     @property
@@ -72,9 +72,11 @@ class SendHistory:
             self._mark_unreported(flow, block.begin)
             for sequence, age in enumerate(block.ages, block.begin):
                 packet = self._by_sequence.get((flow, sequence % 2**16))
-                if packet is not None and age is not None and packet.lost:
+                if packet is None or age is None or not packet.lost:
+                    continue
+                packet.unreported = age >= OVER_RANGE
+                if not packet.unreported:
                     packet.arrived_at = reported_at - age / TICKS_PER_SECOND
-                    packet.unreported = False
                     arrived.append(packet)
         if not arrived:
             return News([], [], None)

@@ -18,6 +18,7 @@ from .guard import SenderGuard
 from .sender import IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
 from .sources.base import Source
+from .statistics import SenderStatistics
 
 _HANDSHAKE_WAIT, _HANDSHAKE_POLL = 1.5, 0.01
 
@@ -43,6 +44,19 @@ class LiveSender:
     ) -> "LiveSender":
         return cls(await resolve(target), format, settings)
 
+    @property
+    def statistics(self) -> SenderStatistics:
+        return replace(self.sender.statistics, failed_sends=self._udp.failed_sends)
+
+    async def agree_on_keys(self) -> None:
+        """Waits a little, so that the first frames are not lost to a receiver that is there."""
+        for _ in range(round(_HANDSHAKE_WAIT / _HANDSHAKE_POLL)):
+            if self._guard is None or self._guard.is_ready:
+                return
+            self._transmit([])
+            await asyncio.sleep(_HANDSHAKE_POLL)
+        notice("no receiver has answered yet; it must be running, with the same --key")
+
     async def send(self, picture: Picture, captured_at: float, dropped: int = 0) -> None:
         """Returns once the picture is encoded, or skipped. One call at a time."""
         order = self.sender.order(picture, captured_at, time.monotonic(), dropped)
@@ -56,7 +70,7 @@ class LiveSender:
 
     async def stream(self, source: Source) -> None:
         """Sends the whole source, closes it, and waits until its last frame has arrived."""
-        await self._agree_on_keys()
+        await self.agree_on_keys()
         capture = Capture(source)
         try:
             async for captured in capture:
@@ -85,15 +99,6 @@ class LiveSender:
         if plain is not None:
             self.sender.receive(plain, time.monotonic())
         self._serve()
-
-    async def _agree_on_keys(self) -> None:
-        """Waits a little, so that the first frames are not lost to a receiver that is there."""
-        for _ in range(round(_HANDSHAKE_WAIT / _HANDSHAKE_POLL)):
-            if self._guard is None or self._guard.is_ready:
-                return
-            self._transmit([])
-            await asyncio.sleep(_HANDSHAKE_POLL)
-        notice("no receiver has answered yet; it must be running, with the same --key")
 
     def _transmit(self, datagrams: list[bytes]) -> None:
         if guard := self._guard:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from random import Random
 
-from ..common.rtp import Flow, MediaPacket, write_rtp
+from ..common.rtp import FRAMING_BYTES, Flow, MediaPacket, write_rtp
 from .budget import Budget
 from .history import SendHistory, SentPacket
 from .pacer import Outgoing, Pacer
@@ -30,7 +30,8 @@ class SentCounters:
 class Outbox:
     def __init__(self, random: Random, budget: Budget, ip_overhead: int) -> None:
         self.ssrc = random.getrandbits(32)
-        self.next_sequence = {flow: random.getrandbits(16) for flow in Flow}
+        # Far from the wrap: an SRTP receiver must see a packet from before it (RFC 3711, 3.3.1).
+        self.next_sequence = {flow: random.getrandbits(15) for flow in Flow}
         self.pacer = Pacer()
         self.history = SendHistory(self.ssrc)
         self.counters = SentCounters()
@@ -61,8 +62,6 @@ class Outbox:
         return [*span][::-1]
 
     def send_media(self, packet: MediaPacket, now: float) -> None:
-        self.counters.media_packets += 1
-        self.counters.media_payload_bytes += len(packet.payload)
         self._queue(Flow.MEDIA, packet.sequence, packet, packet.marker, packet.payload, now)
 
     def send_parity(self, payload: bytes, newest: MediaPacket, now: float) -> None:
@@ -108,6 +107,9 @@ class Outbox:
             )
             self._sent += 1
             self.counters.wire_bytes += packet.size
+            if flow is Flow.MEDIA:
+                self.counters.media_packets += 1
+                self.counters.media_payload_bytes += len(packet.datagram) - FRAMING_BYTES
             self.newest_sent = max(self.newest_sent, self._carried.pop((flow, sequence)))
             datagrams.append(packet.datagram)
         return datagrams

@@ -17,7 +17,7 @@ class Peer:
     ) -> None:
         self.path = PathMeter(frame_interval)
         self.status: ReceiverStatus | None = None  # None until a mendcast receiver answers
-        self.heard_at: float | None = None
+        self.has_answered = False
         self._settings = settings
         self._outbox = outbox
         self._control = control
@@ -54,7 +54,7 @@ class Peer:
             self.status = status
         elif self.status is not None or not (reports or compound.media_ssrc == ssrc):
             return False  # a mendcast receiver's packet without its status is a damaged one
-        self.heard_at = now
+        self.has_answered = True
         for report in reports:
             ticks = (short_ntp_time(now) - report.lsr - report.dlsr) % 2**32
             if report.lsr and ticks < 10 * 2**16:

@@ -42,7 +42,7 @@ async def send_from(
             _write_description(sdp, describe(peer, live.sender.coder.parameter_sets))
         async with (
             status_line(_Watch(live, target, settings).describe),
-            stats_file(stats, lambda: asdict(live.sender.statistics)),
+            stats_file(stats, lambda: asdict(live.statistics)),
         ):
             await live.stream(source)
 
@@ -92,7 +92,7 @@ class _Watch:
         self._pictures, self._round_trips = _Changes(), _Changes()
 
     def describe(self) -> str:
-        counts, now = self._live.sender.statistics, time.monotonic()
+        counts, now = self._live.statistics, time.monotonic()
         (before, sent), self._last = self._last, (now, counts.sent_bytes)
         kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
         if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):

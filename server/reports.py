@@ -12,23 +12,27 @@ _REPORT_BYTES = 110
 _RATE_SHARE = 0.004
 _SHORTEST, _LONGEST = 0.1, 1.0  # seconds between reports
 _TAIL_WAIT = 0.04  # longer than a frame at usual rates, whose first packet shows a lost tail
+_LONGEST_QUIET = 0.25  # a receiver lets another sender take the place of a silent one
 
 
 class Reports:
     def __init__(self, outbox: Outbox) -> None:
         self._outbox = outbox
         self.due = -math.inf
-        self._tail_due = math.inf
+        self._tail_due = self._quiet_due = math.inf
         self._count = 0
 
     @property
     def next_deadline(self) -> float:
-        return min(self.due, self._tail_due)
+        return min(self.due, self._tail_due, self._quiet_due)
 
     def frame_is_next(self, at_once: bool, now: float) -> None:
         """Just before a frame the queue is shortest, so a report there shows the true delay."""
         if at_once or self.due < now + _TAIL_WAIT:
             self.due = now
+
+    def note_traffic(self, now: float) -> None:
+        self._quiet_due = now + _LONGEST_QUIET
 
     def await_answer(self, round_trip: float, now: float) -> None:
         """A receiver cannot see that the last packet sent is lost, unless a report names it."""

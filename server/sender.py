@@ -1,14 +1,12 @@
 """The sender: pictures and feedback in, datagrams out. It does no I/O and reads no clock."""
 
 import math
-from dataclasses import dataclass
 from random import Random
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.errors import MalformedPacket
 from ..common.rtcp import Compound, is_rtcp
 from ..common.rtp import FRAMING_BYTES, Flow
-from ..common.serial import unwrap
 from ..common.status import SenderStatus
 from .budget import Budget
 from .coder import CodedFrame, FrameCoder, FrameOrder, reference_count
@@ -23,30 +21,15 @@ from .planner import Planner
 from .protection.plan import WINDOW_FRAMES
 from .recovery import Recovery, Restart
 from .reports import Reports
-from .resend import worth_resending
+from .resend import Resender
 from .settings import SenderSettings
+from .statistics import SenderStatistics
 from .throttle import OUTAGE, Throttle
 
 IPV4_OVERHEAD, IPV6_OVERHEAD = 28, 48
 _ANSWER_WAIT = 1.0  # before the sweep starts, and between key frames for a stock receiver
-_LEAST_CREDIT = 0.1  # seconds of the rate that resends may borrow
 _LINGER = 1.0  # how long repair goes on after the last frame
-
-
-@dataclass(frozen=True)
-class SenderStatistics:
-    frames: int  # encoded
-    skipped_frames: int  # for want of rate, of an answer, or of CPU time
-    allowed_bits_per_second: float
-    sent_bytes: int  # on the wire, with headers, parity, resends and RTCP
-    media_packets: int
-    parity_packets: int
-    resent_packets: int
-    restarts: int  # frames coded from an older, whole frame or from none, as repair had failed
-    loss: float | None  # share of packets, before repair
-    round_trip_seconds: float | None
-    queue_seconds: float | None
-    bad_datagrams: int
+_GOODBYES = 3  # nothing answers them, so they are repeated
 
 
 class Sender:
@@ -74,6 +57,7 @@ class Sender:
         probes = settings.congestion == "auto"
         self._throttle = Throttle(self._control, self._budget, self._peer, self._planner, probes)
         self._recovery = Recovery(reference_count(format), self._outbox.next_sequence[Flow.MEDIA])
+        self._resender = Resender(self._outbox, self._peer, self._planner, self._budget)
         self._effort = Effort(self._interval)
         self._hiding = HidingSwitch(settings.hiding)
         self._reports = Reports(self._outbox)
@@ -94,7 +78,7 @@ class Sender:
 
     @property
     def statistics(self) -> SenderStatistics:
-        counters, heard = self._outbox.counters, self._peer.heard_at is not None
+        counters = self._outbox.counters
         return SenderStatistics(
             frames=self._frames,
             skipped_frames=self._skipped,
@@ -104,7 +88,7 @@ class Sender:
             parity_packets=counters.parity_packets,
             resent_packets=counters.resent_packets,
             restarts=self._recovery.restarts,
-            loss=self._peer.channel.loss if heard else None,
+            loss=self._peer.channel.loss if self._peer.has_answered else None,
             round_trip_seconds=self._peer.path.round_trip,
             queue_seconds=self._peer.path.standing_queue if self._peer.status else None,
             bad_datagrams=self.bad_datagrams,
@@ -129,7 +113,7 @@ class Sender:
         if restart is not None:
             self._outbox.drop_backlog()
         if isinstance(restart, Restart) or not self._frames:
-            allowance *= max(1.0, min(self._planner.slack / self._interval, 3.0))
+            allowance = self._throttle.enlarged(allowance, first=not self._frames)
         size = self._planner.size(allowance)
         unanswered = self._peer.status is None and now > self._key_at + _ANSWER_WAIT
         sweep = self._settings.joinable and unanswered
@@ -182,10 +166,11 @@ class Sender:
         if not self._frames or self.finished:
             return []
         self.finished = now >= self._ends_at
-        due = self.finished or self._reports.is_due(now)
-        datagrams = ([self._report(now)] if due else []) + self._outbox.release(
-            self._control.rate, now
-        )
+        reports = _GOODBYES if self.finished else int(self._reports.is_due(now))
+        datagrams = [self._report(now) for _ in range(reports)]
+        datagrams += self._outbox.release(self._control.rate, now)
+        if datagrams:
+            self._reports.note_traffic(now)
         if datagrams and self._repairs and self._peer.silence(now) < OUTAGE:
             self._reports.await_answer(self._peer.path.round_trip or 0.0, now)
         return datagrams
@@ -215,19 +200,13 @@ class Sender:
 
     def _repair(self, compound: Compound, now: float) -> None:
         assert self._peer.status is not None
-        outbox, peer, planner = self._outbox, self._peer, self._planner
-        asked = {unwrap(sequence, outbox.newest_sent, 16) for sequence in compound.missing}
-        missing = sorted(at for at in asked if self._recovery.oldest <= at <= outbox.newest_sent)
-        self._recovery.take(self._peer.status, len(missing))
-        if self._ends_at < math.inf and self._recovery.oldest >= outbox.next_sequence[Flow.MEDIA]:
+        recovery, ending = self._recovery, self._ends_at < math.inf
+        missing = self._resender.repairable(compound.missing, recovery.oldest)
+        recovery.take(self._peer.status, len(missing))
+        if ending and recovery.oldest >= self._outbox.next_sequence[Flow.MEDIA]:
             self._ends_at = now
-        if not missing or (self._recovery.broken and self._ends_at == math.inf):
-            return
-        for sequence in worth_resending(missing, outbox, peer, bool(planner.scheme.sliding), now):
-            if self._budget.debt > self._control.rate * max(planner.slack, _LEAST_CREDIT):
-                break
-            for packet in outbox.kept(sequence, sequence + 1):
-                outbox.resend(packet, now)
+        if missing and (ending or not recovery.broken):
+            self._resender.resend(missing, self._control.rate, now)
 
     def _report(self, now: float) -> bytes:
         status = SenderStatus(

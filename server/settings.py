@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
 from ..common.errors import BadSetting
+from ..common.mtu import LARGEST_MTU, SMALLEST_MTU, SMALLEST_SECRET_MTU
 
 if TYPE_CHECKING:
     from ..common.secrecy.keys import Key
@@ -15,7 +16,6 @@ HidingName = Literal["auto", "on", "off"]
 
 LOWEST_BITRATE = 16_000
 SMALLEST_SLICE = 64
-SMALLEST_MTU, SMALLEST_SECRET_MTU, LARGEST_MTU = 256, 280, 9000
 
 
 @dataclass(frozen=True)

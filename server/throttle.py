@@ -11,6 +11,8 @@ from .planner import Planner
 OUTAGE = 0.25  # seconds without an answer, after which frames only probe the link
 _PACE_OVER_LINK = 1.3  # a train must outrun the link to show its speed
 _PAIRING_SECONDS = 2.0  # after a queue, which may be others'
+_LARGEST_INTRA = 3.0  # frames
+_FIRST_FRAME_SECONDS = 0.2  # of the rate, at most: nothing is known yet of the link or the deadline
 _NEAR_TOP = 0.9
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
@@ -43,6 +45,12 @@ class Throttle:
             return None
         self._allowed_at = self._allowed_at if allowance is None else now
         return allowance
+
+    def enlarged(self, allowance: float, first: bool) -> float:
+        """For a frame that has nothing to predict from."""
+        allowance *= max(1.0, min(self._planner.slack / self._interval, _LARGEST_INTRA))
+        cautious = max(_FIRST_FRAME_SECONDS * self._control.rate, self._budget.smallest_frame)
+        return min(allowance, cautious) if first else allowance
 
     def set_pace(self, pacer: Pacer, media_bytes: int, now: float) -> None:
         rate, plan = self._control.rate, self._planner.plan

@@ -3,8 +3,8 @@
 from collections import deque
 from dataclasses import dataclass, replace
 
-from ..client.receiver import ReceiverStatistics
 from ..client.shown import ShownFrame
+from ..client.statistics import ReceiverStatistics
 
 WINDOW = 2.0
 

@@ -7,7 +7,7 @@ from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector, CollectorRegistry
 
-from ..client.receiver import ReceiverStatistics
+from ..client.statistics import ReceiverStatistics
 from .meter import Reading
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"

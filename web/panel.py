@@ -17,7 +17,6 @@ from .viewers import Viewers
 
 _LONGEST_HOLD = 0.25
 _LONGEST_QUEUE = 32
-_SILENCE = 1.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Panel:
     @property
     def is_receiving(self) -> bool:
         stream = self.live.receiver.stream
-        return bool(stream and not stream.left and time.monotonic() < stream.heard_at + _SILENCE)
+        return stream is not None and stream.presence.is_live(time.monotonic())
 
     def show(self, frame: ShownFrame) -> None:
         """May be called on any thread."""

@@ -27,7 +27,7 @@ class Key:
         return HKDF(SHA256(), length, salt=session, info=purpose).derive(self._secret)
 
 
-def find_key(passphrase: str | None, path: str | None) -> Key | None:
+def find_key(passphrase: str | None, path: str | None = None) -> Key | None:
     if path is not None:
         try:
             with open(path, encoding="utf-8-sig") as file:

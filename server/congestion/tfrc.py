@@ -20,6 +20,7 @@ class Tfrc:
         self._allowed = float(limits.packet_size)
         self._last_doubled: float | None = None
         self._receive_rates = [(math.inf, math.inf)]  # X_recv_set: (when, rate)
+        self._most_received = 0.0
         self._timer = NoFeedbackTimer()
 
     @property
@@ -31,7 +32,8 @@ class Tfrc:
             return
         # Frames come in bursts, so a round trip alone may hold all of one or none.
         received = path.received_rate(max(round_trip, 2 * path.frame_interval))
-        new_event = self._count_losses(settled, received, round_trip, path.packet_size)
+        self._most_received = max(self._most_received, received)
+        new_event = self._count_losses(settled, round_trip, path.packet_size)
         if self._last_doubled is None:
             self._last_doubled, self._receive_rates = now, [(now, math.inf)]
             self._set(self._initial_rate(round_trip), path)
@@ -57,16 +59,15 @@ class Tfrc:
     def _after_loss(self, equation: float, limit: float, round_trip: float, now: float) -> float:
         return min(equation, limit)
 
-    def _count_losses(
-        self, settled: list[SentPacket], received: float, round_trip: float, size: float
-    ) -> bool:
+    def _count_losses(self, settled: list[SentPacket], round_trip: float, size: float) -> bool:
         new_event = False
+        target = max(self._most_received, 0.5 * size / round_trip)  # section 6.3.1
         for packet in settled:
             if packet.lost:
                 new_event |= self.losses.add_loss(
                     packet.sent_at,
                     round_trip,
-                    lambda: 1 / loss_events_for(received, size, round_trip),
+                    lambda: 1 / loss_events_for(target, size, round_trip),
                 )
             else:
                 self.losses.add_arrival()

@@ -182,3 +182,28 @@ async def test_misuse_is_named(receiver):
     async with towards(receiver) as sender:
         with pytest.raises(MendcastError, match="audio"):
             await sender.send_track(AudioStreamTrack())
+
+
+async def test_only_a_sender_with_the_key_is_shown():
+    async with Receiver("127.0.0.1:0", latency=2.0, once=True, key="correct horse") as receiver:
+        async with towards(receiver) as stranger:
+            await stranger.send(flat(COLOURS[-1]))
+        async with towards(receiver, key="correct horse") as sender:
+            for colour in COLOURS[:3]:
+                await sender.send(flat(colour))
+        colours = colours_of(await frames_of(receiver))
+        assert colours
+        assert set(colours) <= {0, 1, 2}
+        assert receiver.statistics.bad_datagrams > 0
+
+
+async def test_a_slow_reader_loses_the_oldest_frames_and_they_are_counted(receiver):
+    frames = aiter(receiver)
+    async with towards(receiver, fps=100) as sender, asyncio.timeout(30):
+        await sender.send(flat(0))
+        await anext(frames)
+        while receiver.statistics.frames_dropped_by_sinks < 5:
+            await sender.send(flat(0))
+    read = 1 + len([frame async for frame in frames])
+    counts = receiver.statistics
+    assert read + counts.frames_dropped_by_sinks == counts.frames

@@ -69,3 +69,10 @@ def test_a_packet_cut_short_is_refused_or_has_no_status(length, junk):
     except MalformedPacket:
         status = None
     assert status in (None, FEEDBACK.status)
+
+
+def test_a_report_may_carry_a_profiles_extension():
+    block = bytes.fromhex("00000007 10000002 00000063 00000000 00000000 00000000")
+    datagram = bytes.fromhex("81c90009 00000001") + block + b"anything"
+    (report,) = Compound.parse(datagram).reports
+    assert (report.ssrc, report.fraction_lost, report.highest_sequence) == (7, 16, 99)

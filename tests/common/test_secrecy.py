@@ -40,6 +40,7 @@ def test_every_stream_and_both_directions_are_hidden_and_come_through():
     sealed = sender.seal(plain, 0)
     assert not any(b"secret" in data or b"00000007" in data for data in sealed)
     assert [receiver.open(data) for data in sealed] == plain
+    receiver.confirm()
     assert sender.open(*receiver.seal([bytes(Compound(9))])) == bytes(Compound(9))
 
 
@@ -106,6 +107,34 @@ def test_a_one_way_stream_can_be_joined_but_not_replayed():
         receiver.open(recording[12][1])
     with pytest.raises(StaleBeacon):
         ReceiverGuard(KEY).greet(*recording[0][0], NOON + 100)
+
+
+def test_a_one_way_stream_goes_on_when_the_wall_clock_is_set_back():
+    sender, receiver, opened = SenderGuard(KEY, one_way=True), ReceiverGuard(KEY), []
+    for step in range(24):
+        now, wall = step / 4, NOON + step / 4 - (30 if step >= 12 else 0)
+        for message in sender.greeting(now, wall):
+            receiver.greet(message, wall)
+        opened.append(receiver.open(*sender.seal([packet(step)], now)))
+        receiver.confirm()
+    assert opened == [packet(step) for step in range(24)]
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_a_second_holder_of_the_key_does_not_disturb_the_session(one_way):
+    first, second = (SenderGuard(KEY, one_way) for _ in range(2))
+    receiver = ReceiverGuard(KEY)
+    for step in range(40):
+        now = step / 4
+        for sender in (second, first):
+            for message in sender.greeting(now, NOON + now):
+                if welcome := receiver.greet(message, NOON + now):
+                    sender.open(welcome)
+            assert receiver.open(*sender.seal([packet(step)], now)) == packet(step)
+        receiver.confirm()
+        receiver.open(*second.seal([packet(step, Flow.PARITY)], now))
+        if not one_way:
+            assert first.open(*receiver.seal([bytes(Compound(9))])) == bytes(Compound(9))
 
 
 @pytest.mark.parametrize(

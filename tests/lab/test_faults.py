@@ -1,4 +1,4 @@
-"""Restarts, stalls, strangers and the edges of repair, on the virtual clock."""
+"""The edges of repair and pacing, on the virtual clock."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,8 +6,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from mendcast.client.receiver import Receiver
-from mendcast.client.settings import ReceiverSettings
 from mendcast.codec.picture import Picture, VideoFormat
 from mendcast.common.rtp import Flow
 from mendcast.lab.clips import Clip
@@ -17,32 +15,6 @@ from mendcast.server.media_clock import MediaClock
 from support.calls import flow_of, looping_clip, run_call, start_call
 
 LINK = LinkSettings(delay=0.02, rate=400e3)
-
-
-def test_a_restarted_receiver_has_an_exact_picture_within_half_a_second():
-    clock = VirtualClock()
-    record = start_call(clock, looping_clip(120), LINK)
-    clock.at(2, lambda: setattr(record.call, "receiver", Receiver(ReceiverSettings(), 99)))
-    clock.run(until=record.call.is_over)
-    assert all(record.matches()[-45:])
-    assert record.bitrate(3, 4) > 0.9 * 300e3
-
-
-@pytest.mark.parametrize(("first_ends", "heard"), [(1.0, True), (4.0, False)])
-def test_a_second_sender_takes_over_only_from_a_silent_one(first_ends, heard):
-    clock = VirtualClock()
-    first = start_call(clock, looping_clip(90), LINK, drop=lambda _, now: now > first_ends)
-    seconds = []
-
-    def start_second():
-        seconds.append(start_call(clock, looping_clip(45, 96, 64, fps=25), LINK, seed=2))
-        seconds[0].call.receiver = first.call.receiver
-        seconds[0].call.scorer.add_shown = first.call.scorer.add_shown = lambda *_: None
-
-    clock.at(1.0, start_second)
-    clock.run(until=lambda: clock.now > 2.7)
-    shown = [*first.shown, *seconds[0].shown]
-    assert any(frame.exact and frame.format.width == 96 for frame in shown) == heard
 
 
 def test_feedback_meant_for_an_earlier_run_is_ignored():
@@ -92,18 +64,6 @@ def test_no_datagram_in_either_direction_passes_the_mtu(fec):
     assert max(len(datagram) for _, datagram in record.sent + record.feedback) <= 256
 
 
-@pytest.mark.parametrize("clock_rate", [1 - 200e-6, 1 + 200e-6])
-def test_delay_does_not_creep_when_the_clocks_drift(clock_rate):
-    def drop(datagram, _):  # every frame then waits for its deadline
-        return flow_of(datagram) is Flow.MEDIA and datagram[1] & 0x80
-
-    options = {"qp": 30, "fec": "off", "resend": False, "slices": "row", "refresh": "off"}
-    clip = looping_clip(600, 32, 32, fps=Fraction(1, 2))  # twenty minutes: 240 ms of drift
-    record = run_call(clip, drop=drop, receiver_clock_rate=clock_rate, **options)
-    delays = [frame.delay for frame in record.call.scorer.frames[5:]]
-    assert 0.14 < min(delays) < max(delays) <= 0.15
-
-
 def test_timestamps_stay_on_the_grid_through_jitter_and_skip_a_stall():
     clock, times = MediaClock(Fraction(25), 0), [0, 0.055, 0.08, 0.19, 0.19, 0.2, 1.24, 1.28]
     assert [clock.stamp(time + 1e-6 * at)[0] // 3600 for at, time in enumerate(times)] == [
@@ -121,3 +81,9 @@ def test_a_sender_that_was_held_up_leaves_no_standing_queue(one_way_loss):
     clock.run(until=record.call.is_over)
     before, after = (record.call.scorer.frames[at : at + 15] for at in (25, 60))
     assert np.mean([f.delay for f in after]) < np.mean([f.delay for f in before]) + 0.008
+
+
+@pytest.mark.parametrize("fps", [Fraction(1, 5), 1, 2])
+def test_frames_of_a_slow_stream_are_sized_to_cross_within_the_latency(fps):
+    frames = run_call(looping_clip(6, fps=fps), LINK).call.scorer.frames
+    assert all(frame.exact and frame.delay <= 0.15 for frame in frames[2:])

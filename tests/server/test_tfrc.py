@@ -86,10 +86,11 @@ def test_slow_start_doubles_each_round_trip_up_to_twice_the_receive_rate():
     assert rates == pytest.approx([43_800, 87_600, 175_200, 300_000, 300_000, 300_000])
 
 
-def test_the_first_loss_sets_the_rate_to_what_was_received():
+def test_the_first_loss_sets_the_rate_to_the_most_that_was_received():
     tfrc, path = Tfrc(LIMITS), SteadyPath()
     path.received = 150_000
     tfrc.on_feedback(packets(5, 0), path, 0)
+    path.received = 100_000
     tfrc.on_feedback(packets(5, 1, lost=[2]), path, 1)
     assert tfrc.rate == pytest.approx(150_000, rel=1e-3)
 
@@ -116,15 +117,15 @@ def test_silence_halves_the_rate_every_four_round_trips():
 
 def test_the_paper_adds_a_step_each_round_trip_then_holds_its_minimum_for_a_while():
     tfrc, path, rates = PaperTfrc(LIMITS), SteadyPath(), []
+    path.received = 40_000
     for step in range(4):
         tfrc.on_feedback(packets(5, step), path, step * 0.101)
         rates.append(tfrc.rate)
     assert rates == pytest.approx([43_800, 55_800, 67_800, 79_800])
-    path.received = 20_000
     tfrc.on_feedback(packets(5, 1, lost=[0]), path, 1)
     assert tfrc.rate == 50_000
     tfrc.on_feedback(packets(5, 2, lost=[0]), path, 1.1 + HOLD_SECONDS)
-    assert tfrc.rate < 20_000
+    assert tfrc.rate < 40_000
     low, path.received = tfrc.rate, 1e9
     tfrc.on_feedback(packets(5000, 3), path, 1.2 + HOLD_SECONDS)
     assert tfrc.rate == pytest.approx(1.1 * low)

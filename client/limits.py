@@ -1,0 +1,28 @@
+"""What one stream may ask of the receiver, far above real use; see docs/security.md."""
+
+import math
+
+from ..common.rtp import MediaPacket
+
+MOST_PACKETS_A_SECOND = 20_000
+MOST_PACKETS_A_FRAME = 16_384
+MOST_HELD_BYTES = 48_000_000  # before the decoder's thread, and again in its open frames
+_BOOKKEEPING_BYTES = 400
+
+
+def held_bytes(packet: MediaPacket) -> int:
+    return len(packet.payload) + _BOOKKEEPING_BYTES
+
+
+class PacketRate:
+    """Counts in windows of a second."""
+
+    def __init__(self) -> None:
+        self._window_ends = -math.inf
+        self._count = 0
+
+    def admits(self, now: float) -> bool:
+        if now >= self._window_ends:
+            self._window_ends, self._count = now + 1, 0
+        self._count += 1
+        return self._count <= MOST_PACKETS_A_SECOND

@@ -1,0 +1,23 @@
+"""What the receiver counts; the fields are public."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiverStatistics:
+    """Counts are of the current stream, but for the last two."""
+
+    frames: int = 0  # shown
+    exact_frames: int = 0  # of those, equal to the sender's reconstruction
+    frames_decoded_again: int = 0  # after a late repair
+    received_bytes: int = 0  # of UDP payload
+    media_packets: int = 0  # that the sender has sent, as far as is known
+    lost_packets: int = 0  # of those, before repair
+    rebuilt_packets: int = 0  # from parity
+    resent_packets: int = 0  # that filled a gap
+    delivered_packets: int = 0  # to the decoder, by whichever way
+    damaged_packets: int = 0  # with bit errors
+    refused_packets: int = 0  # for passing a limit on rate, on a frame or on memory
+    round_trip_seconds: float | None = None
+    bad_datagrams: int = 0  # stray, short or beyond reading
+    frames_dropped_by_sinks: int = 0  # that an output or a reader did not take in time

@@ -1,0 +1,20 @@
+"""What the sender counts; the fields are public."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class SenderStatistics:
+    frames: int  # encoded
+    skipped_frames: int  # for want of rate, of an answer, or of CPU time
+    allowed_bits_per_second: float
+    sent_bytes: int  # on the wire, with headers, parity, resends and RTCP
+    media_packets: int
+    parity_packets: int
+    resent_packets: int
+    restarts: int  # frames coded from an older, whole frame or from none, as repair had failed
+    loss: float | None  # share of packets, before repair
+    round_trip_seconds: float | None
+    queue_seconds: float | None
+    bad_datagrams: int  # stray, forged or beyond reading
+    failed_sends: int = 0  # datagrams that the system refused, as with no route or no buffer
