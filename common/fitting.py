@@ -5,9 +5,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from av import VideoFrame
+from av.error import FFmpegError
 from av.filter import Graph
 
 from ..codec.picture import UNSPECIFIED, Picture, VideoFormat
+from .errors import MediaError
 from .frames import MATRIX_NAMES, Filter, filter_graph, is_full_range, layout_of, picture_of
 
 _BT601 = 6  # what a reader of untagged video assumes
@@ -49,6 +51,15 @@ class Fitter:
         self._graph: Graph | None = None
 
     def fit(self, frame: VideoFrame, pixel_aspect: Fraction) -> Picture:
+        try:
+            return self._fit(frame, pixel_aspect)
+        except FFmpegError as error:
+            raise MediaError(
+                f"cannot convert {frame.width}x{frame.height} {frame.format.name} to"
+                f" {self._target.width}x{self._target.height}: {error.strerror}"
+            ) from error
+
+    def _fit(self, frame: VideoFrame, pixel_aspect: Fraction) -> Picture:
         if frame.colorspace not in MATRIX_NAMES and not _is_rgb(frame):
             frame.colorspace = UNSPECIFIED  # the scaler would refuse it; the samples pass unchanged
         # Not the side data: touching it makes a cycle that holds the frame until a collection.

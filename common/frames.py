@@ -24,13 +24,19 @@ def picture_of(frame: VideoFrame) -> Picture:
     return Picture(y, u, v)
 
 
-def frame_of(planes: Sequence[Plane], format: VideoFormat, pixels: str = "yuv420p") -> VideoFrame:
-    """A copy of the planes, given as rows of bytes, tagged with the format's colours."""
+def blank_frame(format: VideoFormat, pixels: str) -> VideoFrame:
+    """Tagged with the format's colours; its samples are not set."""
     frame = VideoFrame(format.width, format.height, pixels)
-    for target, plane in zip(frame.planes, planes, strict=True):
-        _rows(target)[:, : plane.shape[1]] = plane
     frame.color_range = ColorRange.JPEG if format.full_range else ColorRange.MPEG
     frame.colorspace = format.matrix if format.matrix in MATRIX_NAMES else UNSPECIFIED
+    return frame
+
+
+def frame_of(planes: Sequence[Plane], format: VideoFormat, pixels: str = "yuv420p") -> VideoFrame:
+    """A copy of the planes, which are given as rows of bytes."""
+    frame = blank_frame(format, pixels)
+    for target, plane in zip(frame.planes, planes, strict=True):
+        _rows(target)[:, : plane.shape[1]] = plane
     return frame
 
 

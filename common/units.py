@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 
 from .errors import BadSetting
+from .limits import FPS_RULE, SIZE_RULE, is_too_large, nearest_fps
 
 _QUANTITY = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
 _RATE_UNIT = re.compile(r"([kKmMgG]?)(?:(?i:bits?(?:/s|ps)?)|b(?:ps|/s)?)?")
@@ -57,15 +58,19 @@ def parse_size(text: str) -> tuple[int, int]:
     width, height = int(match[1]), int(match[2])
     if not width or not height or width % 2 or height % 2:
         raise BadSetting(f"width and height must be even and above zero, not {text!r}")
+    if is_too_large(width, height):
+        raise BadSetting(f"{text!r} is too large: {SIZE_RULE}")
     return width, height
 
 
 def parse_fps(text: str) -> Fraction:
     """Frames a second, from `30`, `12.5` or `30000/1001`."""
     plain = re.fullmatch(r"\s*\d{1,9}(\.\d{1,6}|/0*[1-9]\d{0,8})?\s*", text)
-    if plain is None or not 0 < Fraction(text) <= 1000:
+    if plain is None:
         raise BadSetting(f"{text!r} is not a frame rate: write it like 30 or 30000/1001")
-    return Fraction(text)
+    if (fps := Fraction(text)) != nearest_fps(fps):
+        raise BadSetting(f"frame rate {text!r} is out of range: {FPS_RULE}")
+    return fps
 
 
 def _split(text: str) -> tuple[float | None, str]:

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from ..codec.picture import VideoFormat
 from .errors import MediaError
+from .limits import FPS_RULE, LONGEST_SIDE, nearest_fps, require_size
 
 MAGIC = b"YUV4MPEG2 "
 FRAME_MARK = b"FRAME\n"
-LONGEST_SIDE = 8192
 
 _COLOUR = re.compile(r"(mono|411|420|422|444)(jpeg|mpeg2|paldv|alpha)?(?:p?(9|10|12|14|16))?")
 _CHROMA_STEPS = {"411": (4, 1), "420": (2, 2), "422": (2, 1), "444": (1, 1)}
@@ -41,11 +41,15 @@ def parse_header(line: bytes) -> Y4mHeader:
     words = line.decode("ascii", "replace").split()[1:]
     tags = {word[0]: word[1:] for word in words}
     width, height = _side(tags, "W"), _side(tags, "H")
+    require_size("the Y4M stream", width, height)
+    fps = _ratio(tags, "F") or Fraction(30)
+    if fps != nearest_fps(fps):
+        raise MediaError(f"the Y4M header has a frame rate of F{tags['F']}: {FPS_RULE}")
     pixel_format, shapes = _layout(tags.get("C", "420"), width, height)
     format = VideoFormat(
         width,
         height,
-        fps=_ratio(tags, "F") or Fraction(30),
+        fps,
         pixel_aspect=_ratio(tags, "A") or Fraction(1),
         full_range="XCOLORRANGE=FULL" in words,
     )

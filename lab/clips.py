@@ -29,7 +29,7 @@ def load_clip(
     if seconds is None and name == SCENE:
         seconds = _SCENE_SECONDS
     pictures: list[Picture] = []
-    with closing(open_source(name, size, fps)) as source:
+    with closing(open_source(name, size, fps, reconnect=False)) as source:
         format = source.format
         for picture in source:
             if seconds is not None and len(pictures) >= max(1, round(seconds * format.fps)):

@@ -55,7 +55,7 @@ def encode_file(
     if output.lower().endswith(_OTHER_FORMATS):
         raise BadSetting(f"the output is a bare H.264 stream, so {output} should end in .264")
     with ExitStack() as stack, suppress(SinkClosed):
-        source = stack.enter_context(closing(open_source(name)))
+        source = stack.enter_context(closing(open_source(name, reconnect=False)))
         encoder = Encoder(source.format, codec)
         file = stack.enter_context(closing(Output(output, overwrite=True)))
         sink = recon and stack.enter_context(closing(open_sink(recon, overwrite=True)))

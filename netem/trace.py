@@ -1,13 +1,15 @@
 """Mahimahi traces: each line is a millisecond at which 1,500 bytes may pass."""
 
+import io
 import os
 from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..common.errors import BadSetting
 
 OPPORTUNITY_BYTES = 1500
-_LARGEST_FILE = 64 << 20
+_LARGEST_FILE = 32 << 20
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,13 @@ def load_trace(path: str | os.PathLike[str]) -> Trace:
     if len(data) > _LARGEST_FILE:
         raise BadSetting(f"trace {path} is larger than {_LARGEST_FILE >> 20} MiB")
     wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    return parse_trace(data.decode("utf-16" if wide else "utf-8-sig", "replace"), str(path))
+    lines = io.TextIOWrapper(io.BytesIO(data), "utf-16" if wide else "utf-8-sig", "replace")
+    return _parse(lines, str(path))
 
 
-def parse_trace(text: str, name: str) -> Trace:
+def _parse(lines: Iterable[str], name: str) -> Trace:
     times: list[int] = []
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+    for number, line in enumerate(map(str.strip, lines), 1):
         if not line:
             continue
         if not line.isdecimal() or len(line) > 12:

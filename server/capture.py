@@ -8,12 +8,13 @@ from collections.abc import AsyncIterator
 from dataclasses import dataclass
 
 from ..codec.picture import Picture
+from ..common.errors import MediaError
+from .sources.backlog import catching_up
 from .sources.base import Source
 
 _STALL = 0.25  # seconds behind schedule, after which the schedule starts afresh
-_CATCH_UP = (
-    1.005  # a pipe that is live but began with a backlog looks just like one that runs ahead
-)
+# A pipe that is live but began with a backlog looks just like one that runs ahead.
+_CATCH_UP = 1.005
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Capture:
         # A live source may be a frame ahead of schedule, so that none of its frames waits.
         lead, step = (interval, interval / _CATCH_UP) if live else (0.0, interval)
         due = None
-        for picture in self._source:
+        for picture in catching_up(self._source, interval) if live else self._source:
             now = time.monotonic()
             due = now if due is None or now > due + _STALL else due + step
             if live and now > due:
@@ -71,6 +72,8 @@ class Capture:
             if self._stopped.wait(max(0.0, due - lead - now)):
                 return
             self._loop.call_soon_threadsafe(self._offer, picture, time.monotonic())
+        if due is None and not self._stopped.is_set():
+            raise MediaError("the source ended before its first whole frame")
 
     def _offer(self, picture: Picture | None, at: float) -> None:
         if picture is None:

@@ -19,7 +19,7 @@ class ByteStream:
         except OSError as error:
             raise self._failure(error.strerror) from error
         self.live = not stat.S_ISREG(os.fstat(self._descriptor).st_mode)
-        self._peeked = b""
+        self._peeked = memoryview(b"")
         self._closed = False
         self._reading = threading.Lock()
         self._closing = threading.Lock()
@@ -41,8 +41,11 @@ class ByteStream:
 
     def peek(self, size: int) -> bytes:
         start = self.read_exactly(size)
-        self._peeked = start + self._peeked
+        self.unread(start)
         return start
+
+    def unread(self, data: bytes) -> None:
+        self._peeked = memoryview(data + self._peeked)
 
     def fill(self, buffer: memoryview) -> int:
         filled = 0
@@ -54,7 +57,7 @@ class ByteStream:
         return not self.live
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        unread, self._peeked = len(self._peeked), b""
+        unread, self._peeked = len(self._peeked), memoryview(b"")
         relative = whence == os.SEEK_CUR
         with self._reading:
             return (

@@ -14,7 +14,7 @@ from .looping import LoopingSource
 from .reconnecting import ReconnectingSource
 
 SCENE = "scene"
-_RTSP = ("rtsp", "rtsps")
+_REAL_TIME = ("rtsp", "rtsps", "rtmp", "rtmps", "rtp", "udp")  # HTTP may come faster than it plays
 _CAMERA = re.compile(r"camera(?::(.+))?|(/dev/(?:video\d+|v4l/.+))")
 
 
@@ -23,10 +23,12 @@ def open_source(
     size: tuple[int, int] | None = None,
     fps: Fraction | float | None = None,
     loop: bool = False,
+    reconnect: bool = True,
 ) -> Source:
     """`name` is a file, a URL, `-` for standard input, `camera`, `camera:N` or `scene`.
 
     `size` scales the pictures, and `fps` drops or repeats them. Blocks until the format is known.
+    With `reconnect`, a camera or a URL with no length is opened again whenever it ends or fails.
     """
     rate = Fraction(fps).limit_denominator(1001) if fps else None
     if name == SCENE:
@@ -41,11 +43,9 @@ def open_source(
             )
         return LoopingSource(partial(open_source, name, size), rate)
     if camera:
-        from .camera.source import CameraSource
-
-        return CameraSource(camera[1] or camera[2] or "0", size, rate)
+        return _open_camera(camera[1] or camera[2] or "0", size, rate, reconnect)
     if scheme_of(name) and not os.path.exists(name):
-        return _open_url(name, size, rate)
+        return _open_url(name, size, rate, reconnect)
     stream = ByteStream(name)
     try:
         return _open_stream(stream, name, size, rate)
@@ -54,12 +54,31 @@ def open_source(
         raise
 
 
-def _open_url(url: str, size: tuple[int, int] | None, fps: Fraction | None) -> Source:
+def _open_camera(
+    which: str, size: tuple[int, int] | None, fps: Fraction | None, reconnect: bool
+) -> Source:
+    from .camera.devices import find_device
+    from .camera.source import CameraSource
+
+    device = find_device(which)  # once: when it is unplugged, another camera takes its number
+    connect = partial(CameraSource, device, size)
+    first = connect(fps)
+    return ReconnectingSource(first, connect, f"camera {device}") if reconnect else first
+
+
+def _open_url(
+    url: str, size: tuple[int, int] | None, fps: Fraction | None, reconnect: bool
+) -> Source:
     from .media import MediaSource
 
+    scheme = scheme_of(url) or ""
+    url = scheme + url[len(scheme) :]  # FFmpeg knows only the lower case
     name = without_secrets(url)
     connect = partial(MediaSource, url, name, size, remote=True)
-    return ReconnectingSource(connect, name, fps) if scheme_of(url) in _RTSP else connect(fps)
+    first = connect(fps)
+    if not (reconnect and first.live):
+        return first
+    return ReconnectingSource(first, partial(connect, hurry=True), name, scheme in _REAL_TIME)
 
 
 def _open_stream(

@@ -16,21 +16,20 @@ _LONGEST_LINE = 4096
 
 
 class Y4mSource:
-    """A new header in place of a frame starts a new stream, which is fitted to the first."""
+    """A new header, even within a frame, starts a new stream, which is fitted to the first."""
 
     def __init__(
         self, stream: ByteStream, size: tuple[int, int] | None, fps: Fraction | None
     ) -> None:
         self._stream = stream
-        self._header: Y4mHeader | None = parse_header(self._line(len(MAGIC)))
+        self._header: Y4mHeader | None = self._read_header()
         self.live = stream.live
         self.format = replace(self._header.format, fps=fps or self._header.format.fps)
         if size or not _is_plain(self._header):
             from ...common.fitting import natural_format, resized
-            from ...common.frames import frame_of
+            from ...common.frames import blank_frame
 
-            blank = _split(np.zeros(self._header.frame_bytes, np.uint8), self._header)
-            frame = frame_of(blank, self.format, self._header.pixel_format)
+            frame = blank_frame(self.format, self._header.pixel_format)
             own = natural_format(frame, self.format.fps, self.format.pixel_aspect)
             self.format = resized(own, size)
 
@@ -48,16 +47,26 @@ class Y4mSource:
 
     def _frames(self, header: Y4mHeader) -> Iterator[list[Plane]]:
         """Ends at the next header, or with the input; a last frame that is cut short is dropped."""
-        self._header = None
-        while (line := self._line(len(FRAME_MARK))).startswith(b"FRAME"):
+        self._header, samples = None, np.empty(0, np.uint8)
+        while (line := self._line(len(FRAME_MARK))).startswith(b"FRAME") and line.endswith(b"\n"):
             samples = np.empty(header.frame_bytes, np.uint8)
             if self._stream.fill(samples.data) < samples.size:
                 return
             yield _split(samples, header)
-        if line.startswith(MAGIC):
-            self._header = parse_header(line)
-        elif len(line) >= len(FRAME_MARK):
+        if len(line) < (_LONGEST_LINE if line.startswith(b"FRAME") else len(FRAME_MARK)):
+            return
+        # A writer that was killed and restarted has put its header into the last frame.
+        _, magic, rest = (samples.tobytes() + line).rpartition(MAGIC)
+        if not magic:
             raise MediaError(f"the frames of {self._stream.name} do not match its Y4M header")
+        self._stream.unread(magic + rest)
+        self._header = self._read_header()
+
+    def _read_header(self) -> Y4mHeader:
+        line = self._line(len(MAGIC))
+        if len(line) > _LONGEST_LINE:
+            raise MediaError(f"{self._stream.name} is not valid Y4M: a header has no end")
+        return parse_header(line)
 
     def _converted(self, frames: Iterator[list[Plane]], header: Y4mHeader) -> Iterator[Picture]:
         from ...common.fitting import Fitter
@@ -71,10 +80,10 @@ class Y4mSource:
 
     def _line(self, shortest: int) -> bytes:
         line = self._stream.read_exactly(shortest)
-        while not line.endswith(b"\n") and (more := self._stream.read(1)):
+        while len(line) <= _LONGEST_LINE and not line.endswith(b"\n"):
+            if not (more := self._stream.read(1)):
+                break
             line += more
-            if len(line) > _LONGEST_LINE:
-                raise MediaError(f"{self._stream.name} is not valid Y4M: a header has no end")
         return line
 
 

@@ -33,6 +33,10 @@ def test_spellings(parse, spellings, value):
         (parse_bitrate, "0k", "above zero"),
         (parse_duration, "150", "150ms or 150s"),
         (parse_size, "641x360", "even"),
+        (parse_size, "8192x8192", "8192x4352 in all"),
+        (parse_size, "8194x2", "8192 a side"),
+        (parse_fps, "0.001", "0.01 and 1000"),
+        (parse_fps, "1001", "0.01 and 1000"),
         (parse_fps, "30/0", "not a frame rate"),
     ],
 )

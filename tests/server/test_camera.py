@@ -12,6 +12,7 @@ import pytest
 from PIL import Image
 
 from mendcast.common.errors import MediaError
+from mendcast.server.sources import reconnecting
 from mendcast.server.sources.camera import devices
 from mendcast.server.sources.opening import open_source
 from support.commands import MENDCAST, free_address
@@ -43,7 +44,7 @@ def camera(driver, tmp_path, monkeypatch):
 
 
 def test_a_slow_reader_gets_the_newest_picture_until_the_plug_is_pulled(camera, capsys):
-    with closing(open_source(f"camera:{camera}", (160, 120))) as source:
+    with closing(open_source(f"camera:{camera}", (160, 120), reconnect=False)) as source:
         assert "160x120 at 30 fps\n" in capsys.readouterr().err
         pictures = iter(source)
         before = int(next(pictures).y[0, 0])
@@ -52,6 +53,22 @@ def test_a_slow_reader_gets_the_newest_picture_until_the_plug_is_pulled(camera, 
         camera.unlink()
         with pytest.raises(MediaError, match="video2 was unplugged"):
             list(pictures)
+
+
+def test_a_camera_that_is_plugged_in_again_carries_on(camera, monkeypatch):
+    notices = []
+
+    def plug_in(text):
+        notices.append(text)
+        if not camera.exists():
+            camera.symlink_to("/dev/zero")
+
+    monkeypatch.setattr(reconnecting, "notice", plug_in)
+    monkeypatch.setattr(reconnecting, "_RETRY_SECONDS", 0.01)
+    with closing(open_source(f"camera:{camera}", (160, 120))) as source:
+        camera.unlink()
+        assert next(picture for picture in source if len(notices) >= 2).width == 160
+    assert notices == [f"camera {camera} was unplugged; reconnecting", f"camera {camera} is back"]
 
 
 def test_mjpeg_is_asked_for_where_raw_video_is_slow(camera, capsys):

@@ -3,18 +3,19 @@
 import signal
 import subprocess
 from contextlib import ExitStack, closing, contextmanager
-from itertools import groupby, islice
+from http.server import BaseHTTPRequestHandler
+from itertools import cycle, groupby, islice
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from mendcast.common.errors import BadSetting
-from mendcast.server.sources import media, reconnecting
+from mendcast.server.sources import backlog, media, reconnecting
 from mendcast.server.sources.opening import open_source
 from support.commands import running
 from support.media import write_video
-from support.servers import free_tcp_port, needs, wait_for_listener
+from support.servers import free_tcp_port, http_server, needs, wait_for_listener
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 
@@ -51,8 +52,53 @@ def test_a_backlog_is_passed_over():
         for now[0] in arrivals:
             yield now[0]
 
-    kept = reconnecting.without_backlog(pictures(), 1, lambda: now[0])
+    kept = backlog.without_backlog(pictures(), 1, lambda: now[0])
     assert list(kept) == [1, 2, 3.8, 4, 5, 26, 27]
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "kept"),
+    [
+        ([0, 0, 0, 0], [0, 1, 2, 3]),  # ahead
+        ([0, 2, 4, 6], [0, 1, 2, 3]),  # slow
+        ([0, 4, 4, 4, 4, 4, 4, 4, 4, 4], [0, 1, 3, 5, 7, 8, 9]),  # three frames behind
+        ([0, 9, 10, 10, 10], [0, 1, 2, 3, 4]),  # nothing piled up
+    ],
+)
+def test_a_stall_is_made_up_for_and_no_more(arrivals, kept):
+    now = [0]
+
+    def pictures():
+        for index, now[0] in enumerate(arrivals):
+            yield index
+
+    assert list(backlog.catching_up(pictures(), 1, lambda: now[0])) == kept
+
+
+@pytest.mark.parametrize("reconnect", [True, False])
+def test_a_live_url_that_ends(tmp_path, monkeypatch, capsys, reconnect):
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(reconnecting, "_RETRY_SECONDS", 0.01)
+    images = np.zeros((48, 64, 3), np.uint8), np.full((24, 32, 3), 255, np.uint8)
+    streams = cycle(
+        Path(write_video(tmp_path / "a.ts", [image] * 5, "libx264")).read_bytes()
+        for image in images
+    )
+
+    class Camera(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n" + next(streams))
+
+    with (
+        http_server(Camera) as host,
+        closing(open_source(f"http://me:secret@{host}/secret", reconnect=reconnect)) as source,
+    ):
+        shown = [(picture.width, picture.y[9, 9] > 128) for picture in islice(source, 10)]
+    assert shown == [(64, False)] * 5 + [(64, True)] * 5 * reconnect
+    said = (
+        f"mendcast: http://{host} ended its stream; reconnecting\nmendcast: http://{host} is back\n"
+    )
+    assert capsys.readouterr().err == said * reconnect
 
 
 @contextmanager

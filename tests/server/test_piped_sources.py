@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from mendcast.common.errors import MediaError
+from mendcast.server.capture import Capture
 from mendcast.server.sources.opening import open_source
 from support.media import quadrants, write_video
 
@@ -51,6 +53,24 @@ def test_a_second_header_is_fitted_to_the_first(pipe):
     writer.close()
     with closing(open_source(name)) as source:
         assert [picture.to_i420() for picture in source] == [b"abcdef", bytes([100] * 6)]
+
+
+@pytest.mark.parametrize("written", [0, 1, 20, 90, 95])
+def test_a_writer_that_is_restarted_within_a_frame(pipe, written):
+    name, writer = pipe
+    start = b"YUV4MPEG2 W8 H8\nFRAME\n"
+    writer.write(start + b"a" * written + start + b"b" * 96 + b"FRAME\n" + b"c" * 96)
+    writer.close()
+    with closing(open_source(name)) as source:
+        assert [picture.to_i420() for picture in source][1:] == [b"b" * 96, b"c" * 96]
+
+
+async def test_a_source_with_no_whole_frame_is_an_error(pipe):
+    name, writer = pipe
+    writer.write(b"YUV4MPEG2 W2 H2\nFRAME\nabc")
+    writer.close()
+    with closing(open_source(name)) as source, pytest.raises(MediaError, match="first whole frame"):
+        await anext(aiter(Capture(source)))
 
 
 def test_other_containers_can_be_piped(pipe, tmp_path):

@@ -1,21 +1,22 @@
 import socket
-import threading
 from contextlib import closing
 from fractions import Fraction
 from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
+from http.server import SimpleHTTPRequestHandler
 from itertools import islice
 from pathlib import Path
 
 import av
 import numpy as np
 import pytest
+from PIL import Image
 
 from mendcast.common.errors import MediaError
 from mendcast.server.sources.opening import open_source
 from mendcast.server.sources.retiming import retime
 from support.clips import clip_path, natural_pictures
 from support.media import QUADRANTS, corner_colours, quadrants, write_video
+from support.servers import http_server
 
 
 def read(name, **choices):
@@ -132,11 +133,50 @@ def test_variable_rate_holds_frames(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "before", "held"),
+    [
+        ("a.mkv", [0, 40, 80, 120, 160], 1),  # even frames, so the clock jumped
+        ("a.mkv", [0, 40, 80, 200, 240], 100),  # a screen recording
+        ("a.mov", [0, 40, 80, 120, 160], 100),  # has no clock
+    ],
+)
+def test_a_long_pause_is_a_jump_or_a_still(tmp_path, name, before, held):
+    times = [*before, before[-1] + 4000, before[-1] + 4040]
+    path = write_video(tmp_path / name, greys(7), "libx264", times=times)
+    assert indices(read(path, fps=25)[1]).count(4) == held
+
+
+def test_a_last_frame_keeps_its_length(tmp_path):
+    first, *rest = map(Image.fromarray, greys(4))
+    first.save(tmp_path / "a.gif", save_all=True, append_images=rest, duration=[40, 40, 40, 400])
+    assert indices(read(tmp_path / "a.gif", fps=25)[1]) == [0, 1, 2] + [3] * 10
+
+
+def test_b_frames_in_a_container_without_presentation_times(tmp_path):
+    def prepare(stream):
+        stream.options = {"x264-params": "bframes=3:b-adapt=0:scenecut=0:qp=4"}
+
+    path = write_video(tmp_path / "a.avi", greys(20), "libx264", prepare=prepare)
+    assert indices(read(path)[1]) == list(range(20))
+
+
+def test_a_new_size_with_a_new_pixel_aspect_keeps_its_shape(tmp_path):
+    with open(tmp_path / "both.264", "wb") as both:
+        for width in (64, 32):
+            tags = tagged(sample_aspect_ratio=Fraction(64, width))
+            part = write_video(tmp_path / "a.h264", [quadrants(width)] * 4, "libx264", prepare=tags)
+            both.write(Path(part).read_bytes())
+    _, pictures = read(tmp_path / "both.264")
+    assert len(pictures) == 8
+    assert all(np.abs(p.y.astype(int) - pictures[0].y).mean() < 5 for p in pictures)
+
+
+@pytest.mark.parametrize(
     ("times", "fps", "expected"),
     [
         ([None] * 7, 10, [0, 3, 6]),
         ([None] * 7, 15, [0, 2, 4, 6]),
-        ([None] * 3, 60, [0, 0, 1, 1, 2]),
+        ([None] * 3, 60, [0, 0, 1, 1, 2, 2]),
         ([0, 0.05, 0.066, 0.117, 0.12], 30, [0, 1, 2, 3, 4]),
         ([5, 5.033, 1, 1.033, 900, 900.033], 30, [0, 1, 2, 3, 4, 5]),
     ],
@@ -206,6 +246,12 @@ def test_cover_art_is_not_video(tmp_path):
         ("notes.txt", b"words\n" * 999, "has no video"),
         ("a.y4m", b"YUV4MPEG2 W0 H2\n", "needs W"),
         ("a.y4m", b"YUV4MPEG2 W99999 H99999\n", "needs W"),
+        ("a.y4m", b"YUV4MPEG2 W8192 H8192\n", "8192x8192: the limit"),
+        ("a.y4m", b"YUV4MPEG2 W2 H2 F90000:1\n", "0.01 and 1000 fps"),
+        ("a.y4m", b"YUV4MPEG2 W2 H2 F1:90000\n", "0.01 and 1000 fps"),
+        pytest.param("a.y4m", b"YUV4MPEG2 " + bytes(5000), "has no end", id="endless header"),
+        pytest.param("a.pgm", b"P5 9000 2 255\n" + bytes(18000), "8192 a side", id="wide"),
+        ("a.pgm", b"P5 8000 8000 255\n\0", "8192x4352 in all"),
         ("a.y4m", b"YUV4MPEG2 W2 H2 Cxyz\n", "'xyz' is unknown"),
         ("a.y4m", b"YUV4MPEG2 W2 H2 Fx\n", "not a ratio"),
         ("a.y4m", b"YUV4MPEG2 W2 H2\nFRAME\n" + bytes(20), "do not match"),
@@ -218,15 +264,15 @@ def test_bad_input_names_its_cause(tmp_path, name, content, cause):
         read(tmp_path / name)
 
 
-def test_a_url(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("name", "codec"), [("a.mkv", "ffv1"), ("a.h264", "libx264")])
+def test_a_file_on_a_server_is_played_once(tmp_path, monkeypatch, name, codec):
     monkeypatch.setenv("no_proxy", "*")
-    write_video(tmp_path / "a.mkv", greys(3))
-    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as web:
-        threading.Thread(target=web.serve_forever, args=[0.01], daemon=True).start()
-        try:
-            assert indices(read(f"http://127.0.0.1:{web.server_port}/a.mkv")[1]) == [0, 1, 2]
-        finally:
-            web.shutdown()
+    write_video(tmp_path / name, greys(3), codec)
+    with (
+        http_server(partial(SimpleHTTPRequestHandler, directory=tmp_path)) as host,
+        closing(open_source(f"HTTP://{host}/{name}")) as source,
+    ):
+        assert (source.live, len(list(islice(source, 9)))) == (False, 3)
 
 
 def test_a_password_stays_out_of_messages():

@@ -4,8 +4,10 @@ import os
 import shutil
 import socket
 import subprocess
+import threading
 import time
 from contextlib import contextmanager
+from http.server import HTTPServer
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +40,17 @@ def wait_for_listener(port, protocol="tcp"):
     """Without connecting, since ffmpeg serves only its first caller."""
     idle = f":{port:04X} 00000000:0000"
     wait_until(lambda: idle in Path(f"/proc/net/{protocol}").read_text())
+
+
+@contextmanager
+def http_server(handler):
+    """Gives HOST:PORT."""
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield f"127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
 
 
 @contextmanager

@@ -15,20 +15,20 @@ from ....common.pipes import enlarge_pipe
 from ....common.status_line import notice
 from ..refitting import refit
 from ..retiming import retime
-from .devices import GRABBER, find_device, why_unusable
+from .devices import GRABBER, why_unusable
 from .messages import GRABBED_AT, MODE, SAME_RATE, USUAL_FPS
 
 _BT601 = 6
-_SILENCE = 5.0  # seconds without a picture, after which the camera is given up
+_SILENCE = 5.0  # seconds without a picture, after which the camera counts as failed
 _LONGEST_FILLED_GAP = 0.15  # more repeats than this, in one burst, would hold up fresh pictures
 
 
 class CameraSource:
     live = True
 
-    def __init__(self, which: str, size: tuple[int, int] | None, fps: Fraction | None) -> None:
-        """`which` is a number or a path. What the camera cannot do is made up by conversion."""
-        self._device = find_device(which)
+    def __init__(self, device: str, size: tuple[int, int] | None, fps: Fraction | None) -> None:
+        """`device` is from `find_device`. What the camera cannot do is made up by conversion."""
+        self._device = device
         self._grabber, mode = _start_grabber(self._device, size, float(fps or USUAL_FPS))
         width, height, real_fps, claimed_fps, mjpeg = MODE.unpack(mode)
         rate = Fraction(real_fps).limit_denominator(1001)
