@@ -1,7 +1,10 @@
-"""Pipes that carry whole frames."""
+"""Pipes, whose other end may be slow or absent."""
 
 import contextlib
+import errno
+import select
 import sys
+from pathlib import Path
 
 _SIZES = (4 << 20, 1 << 20)  # the second is what Linux grants without privileges
 
@@ -15,3 +18,13 @@ def enlarge_pipe(descriptor: int) -> None:
             with contextlib.suppress(OSError):
                 fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, size)
                 return
+
+
+def has_no_reader(path: str, error: OSError) -> bool:
+    """Whether a non-blocking `open` failed only because nobody reads this named pipe yet."""
+    return error.errno == errno.ENXIO and Path(path).is_fifo()
+
+
+def has_room(descriptor: int) -> bool:
+    """Whether a line can be written without waiting."""
+    return bool(select.select([], [descriptor], [], 0)[1])

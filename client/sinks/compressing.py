@@ -18,12 +18,12 @@ _TICK = Fraction(1, 90_000)
 
 
 class Compressor:
-    """The frame rate may change from picture to picture; the rest of the format may not."""
+    """Every picture has the same format."""
 
     def __init__(
         self, container: OutputContainer, format: VideoFormat, options: Mapping[str, str]
     ) -> None:
-        format = _recordable(format)
+        format = self._format = _recordable(format)
         self._container = container
         self._time = Fraction(0)
         self._stream = container.add_stream("libx264", format.fps, {**_NO_DELAY, **options})  # pyright: ignore[reportUnknownMemberType]
@@ -36,11 +36,10 @@ class Compressor:
         codec.color_primaries, codec.color_trc = format.primaries, format.transfer
         codec.colorspace = format.matrix
 
-    def write(self, picture: Picture, format: VideoFormat) -> None:
-        format = _recordable(format)
-        frame = frame_of(picture.planes, format)
+    def write(self, picture: Picture) -> None:
+        frame = frame_of(picture.planes, self._format)
         frame.pts, frame.time_base = round(self._time / _TICK), _TICK
-        self._time += 1 / format.fps
+        self._time += 1 / self._format.fps
         _append(self._container, self._stream, frame, round(self._time / _TICK) - frame.pts)
 
     def close(self) -> None:
@@ -50,7 +49,7 @@ class Compressor:
 
 def _recordable(format: VideoFormat) -> VideoFormat:
     """A stream may claim ratios that no container can hold."""
-    fps = min(max(format.fps, Fraction(1, 100)), Fraction(1000)).limit_denominator(1001)
+    fps = format.fps.limit_denominator(1001)
     aspect = min(max(format.pixel_aspect, Fraction(1, 16)), Fraction(16)).limit_denominator(4095)
     return replace(format, fps=fps, pixel_aspect=aspect)
 

@@ -4,24 +4,30 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...codec.picture import Picture, VideoFormat
+from ...common.limits import nearest_fps
 from .base import Sink
+
+_MOST_REPEATS = 300  # so that a stream which claims a very low rate cannot fill the disk
 
 
 class FirstFormat:
-    """Scales later pictures to the first size. Every picture is kept, whatever its frame rate."""
+    """Later pictures are scaled to the first size, and dropped or repeated for the first rate."""
 
     def __init__(self, sink: Sink) -> None:
         self._sink = sink
         self._first: VideoFormat | None = None
         self._fit: Callable[[Picture, VideoFormat], Picture] | None = None
+        self._owed = 0.5  # frames of the first rate; the half rounds to the nearest
 
     def write(self, picture: Picture, format: VideoFormat) -> None:
-        first = self._first = self._first or format
-        kept = format if format.fps == first.fps else replace(format, fps=first.fps)
-        if kept != first:
+        first = self._first = self._first or replace(format, fps=nearest_fps(format.fps))
+        frames = min(float(first.fps / nearest_fps(format.fps)), _MOST_REPEATS)
+        repeats, self._owed = divmod(self._owed + frames, 1)
+        if repeats and replace(format, fps=first.fps) != first:
             self._fit = self._fit or _fitting(first)
             picture = self._fit(picture, format)
-        self._sink.write(picture, replace(first, fps=format.fps))
+        for _ in range(int(repeats)):
+            self._sink.write(picture, first)
 
     def close(self) -> None:
         self._sink.close()

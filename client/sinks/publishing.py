@@ -31,7 +31,7 @@ class PublishingSink:
         if self._open is None and time.monotonic() < self._retry_at:
             return
         uplink, compressor = self._open = self._open or self._connect(format)
-        compressor.write(picture, format)
+        compressor.write(picture)
         if uplink.broken:
             cause = self._disconnect()
             self._retry_at = time.monotonic() + _RETRY_SECONDS

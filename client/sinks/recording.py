@@ -9,6 +9,7 @@ from ...codec.picture import Picture, VideoFormat
 from ...common.output import Output
 from .base import SinkClosed
 from .compressing import Compressor
+from .pieces import Pieces
 
 _ENCODER = {"preset": "ultrafast", "qp": "10"}
 _MUXER = {
@@ -23,34 +24,32 @@ class RecordingSink:
     def __init__(self, output: Output, container_format: str) -> None:
         self._output = output
         self._container_format = container_format
+        self._file = Pieces(output)
         self._compressor: Compressor | None = None
 
     def write(self, picture: Picture, format: VideoFormat) -> None:
         try:
             self._compressor = self._compressor or self._start(format)
-            self._compressor.write(picture, format)
+            self._compressor.write(picture)
         except FFmpegError as error:
-            with contextlib.suppress(FFmpegError):
-                self._finish()
-            if isinstance(error, BrokenPipeError):
-                raise SinkClosed from error
             raise self._output.failure(error.strerror) from error
+        try:
+            self._file.commit()
+        except BrokenPipeError as error:
+            raise SinkClosed from error
 
     def close(self) -> None:
+        compressor, self._compressor = self._compressor, None
         try:
-            self._finish()
+            if compressor:
+                compressor.close()
+                with contextlib.suppress(BrokenPipeError):
+                    self._file.commit()
         except FFmpegError as error:
             raise self._output.failure(error.strerror) from error
         finally:
             self._output.close()
 
-    def _finish(self) -> None:
-        compressor, self._compressor = self._compressor, None
-        if compressor:
-            compressor.close()
-
     def _start(self, format: VideoFormat) -> Compressor:
-        self._output.start()
-        path = f"file:{self._output.path}"
-        container = av.open(path, "w", self._container_format, container_options=dict(_MUXER))
+        container = av.open(self._file, "w", self._container_format, container_options=dict(_MUXER))
         return Compressor(container, format, _ENCODER)

@@ -1,4 +1,5 @@
 import os
+import resource
 import subprocess
 import sys
 from contextlib import closing
@@ -11,13 +12,13 @@ import pytest
 
 from mendcast.client.sinks.base import SinkClosed
 from mendcast.client.sinks.opening import open_sink
-from mendcast.codec.picture import VideoFormat
+from mendcast.codec.picture import Picture, VideoFormat
 from mendcast.common.errors import BadSetting, MediaError
 from support.clips import natural_pictures
 from support.media import read_frames, read_pictures
 
 FORMAT = VideoFormat(176, 144, Fraction(30000, 1001), Fraction(12, 11))
-SUFFIXES = [".mp4", ".mkv", ".y4m"]
+SUFFIXES = [".mp4", ".mov", ".mkv", ".y4m"]
 
 
 def record(path, pictures, format=FORMAT, overwrite=False):
@@ -56,6 +57,24 @@ def test_a_new_size_is_fitted_to_the_first(tmp_path, suffix):
     assert np.abs(first.y.astype(int) - second.y).mean() < 3
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_new_frame_rate_keeps_its_length(tmp_path, suffix):
+    with closing(open_sink(str(tmp_path / f"a{suffix}"))) as sink:
+        for second, fps in enumerate([20, 8, 50]):
+            picture = Picture.from_i420(bytes([50 * second]) * 384, 16, 16)
+            for _ in range(fps):
+                sink.write(picture, VideoFormat(16, 16, Fraction(fps)))
+    frames = read_frames(tmp_path / f"a{suffix}")
+    assert [round(frame.to_ndarray()[0, 0] / 50) for frame in frames] == sorted([0, 1, 2] * 20)
+    assert [frame.time for frame in frames] == pytest.approx(np.arange(60) / 20)
+
+
+def test_a_closed_mkv_states_its_length(tmp_path):
+    record(tmp_path / "a.mkv", natural_pictures(45, 32, 32), VideoFormat(32, 32))
+    with av.open(str(tmp_path / "a.mkv")) as container:
+        assert container.duration == pytest.approx(1.5e6, abs=2e3)
+
+
 @pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
 @pytest.mark.parametrize("ratio", [Fraction(2**32 - 1), Fraction(1, 2**32 - 1)])
 @pytest.mark.parametrize("code", [0, 8, 255])
@@ -90,6 +109,38 @@ def test_a_full_disk(tmp_path, suffix):
     (tmp_path / f"a{suffix}").symlink_to("/dev/full")
     with pytest.raises(MediaError, match="No space left"):
         record(tmp_path / f"a{suffix}", natural_pictures(3))
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_disk_that_fills_up_leaves_whole_frames(tmp_path, suffix):
+    pictures, whole, cut = (
+        natural_pictures(60, 32, 32),
+        tmp_path / f"a{suffix}",
+        tmp_path / f"b{suffix}",
+    )
+    record(whole, pictures)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (whole.stat().st_size * 2 // 3, limits[1]))
+    try:
+        with pytest.raises(MediaError, match=f"b{suffix}: File too large"):
+            record(cut, pictures)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    left = [picture.to_i420() for picture in read_pictures(cut)]
+    assert 24 <= len(left) < 60
+    assert left == [picture.to_i420() for picture in read_pictures(whole)[: len(left)]]
+    assert cut.stat().st_size < whole.stat().st_size * 2 // 3
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_named_pipe_is_not_waited_for_until_the_first_picture(tmp_path, suffix):
+    os.mkfifo(path := tmp_path / f"a{suffix}")
+    with closing(open_sink(str(path))) as sink:
+        reading = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        sink.write(natural_pictures(1, 32, 32)[0], VideoFormat(32, 32))
+    with open(reading, "rb") as reader:
+        (tmp_path / "read").write_bytes(reader.read())
+    assert len(read_frames(tmp_path / "read")) == 1
 
 
 def test_bad_names(tmp_path):
