@@ -10,8 +10,8 @@ from functools import cache, partial
 from itertools import product
 from unittest.mock import patch
 
-from footage import bundled, looped
 from links import LATENCY, LINKS, Link
+from reel import bundled, looped
 
 from mendcast.client.orders import PlayOrder
 from mendcast.client.settings import ReceiverSettings

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import chart
 from entrants import ENTRANTS, Bout, settings_to_try
-from footage import bundled, looped
 from links import LATENCY, LINKS
+from reel import bundled, looped
 from stage import judge, perform
 
 UNSCORED_SECONDS = 4

@@ -56,7 +56,7 @@ def bytes_per_second(stats: Path, since: float) -> float:
 def shares(kinds: tuple[str, str], megabits: float, queue_ms: int, seconds: int) -> list[float]:
     """Of the payload that the link carried. The second flow starts five seconds after the first."""
     bottleneck = f"tbf rate {megabits}mbit burst 3028 latency {queue_ms}ms"
-    with tempfile.TemporaryDirectory() as folder, routed_hosts(bottleneck) as (near, far):
+    with tempfile.TemporaryDirectory() as folder, routed_hosts(bottleneck) as (near, _, far):
         files = [Path(folder, f"{number}.jsonl") for number in range(2)]
         for number, kind in enumerate(kinds):
             start_flow(kind, number, near, far, files[number])

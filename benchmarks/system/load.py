@@ -11,7 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from entrants import MENDCAST
-from footage import bundled, looped
+from reel import bundled, looped
 from stage import START_UP, Screen, feed, free_port, start, watch
 
 CASES = [
@@ -27,9 +27,10 @@ def cpu_seconds(process: subprocess.Popen[bytes]) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def peak_megabytes(process: subprocess.Popen[bytes]) -> float:
+def megabytes(process: subprocess.Popen[bytes], field: str = "VmHWM") -> float:
+    """The peak by default."""
     status = Path(f"/proc/{process.pid}/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+    return int(status.partition(f"{field}:")[2].split()[0]) / 1024
 
 
 def measure(path: str, seconds: float, size: tuple[int, int], rate: str, link: str | None) -> str:
@@ -48,7 +49,7 @@ def measure(path: str, seconds: float, size: tuple[int, int], rate: str, link: s
         captures = feed(sender.stdin, clip, y4m=True)
         after = [cpu_seconds(process) for process in (sender, receiver, *relay)]
         time.sleep(0.3)
-        memory = f"{peak_megabytes(sender):.0f} + {peak_megabytes(receiver):.0f}"
+        memory = f"{megabytes(sender):.0f} + {megabytes(receiver):.0f}"
     cores = " + ".join(f"{(b - a) / seconds:.2f}" for a, b in zip(before, after, strict=True))
     shown = screens[: len(captures)]
     fresh = sum((a[1] != b[1]).any() for a, b in pairwise(shown)) + 1

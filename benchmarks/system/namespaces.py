@@ -17,16 +17,16 @@ class Host:
     def run(self, line: str) -> None:
         subprocess.run(["ip", "netns", "exec", self.name, *line.split()], check=True)
 
-    def start(self, command: Sequence[str]) -> subprocess.Popen[bytes]:
-        process = subprocess.Popen(["ip", "netns", "exec", self.name, *command])
+    def start(self, command: Sequence[str], **pipes: int) -> subprocess.Popen[bytes]:
+        process = subprocess.Popen(["ip", "netns", "exec", self.name, *command], **pipes)
         self._closing.callback(process.wait)
         self._closing.callback(process.terminate)
         return process
 
 
 @contextmanager
-def routed_hosts(bottleneck: str) -> Generator[tuple[Host, Host]]:
-    """A near host at 10.0.1.2 and a far one at 10.0.2.2, with a qdisc on the router between."""
+def routed_hosts(bottleneck: str) -> Generator[tuple[Host, Host, Host]]:
+    """A near host at 10.0.1.2, a router with a qdisc towards the far host, and that at 10.0.2.2."""
     if os.geteuid():
         raise SystemExit("network namespaces need root")
     with ExitStack() as closing:
@@ -40,4 +40,4 @@ def routed_hosts(bottleneck: str) -> Generator[tuple[Host, Host]]:
             host.run("ip link set wire up gso_max_segs 1")  # one packet at a time, as on a wire
             host.run(f"ip route add default via 10.0.{number}.1")
         router.run(f"tc qdisc add dev side2 root {bottleneck}")
-        yield near, far
+        yield near, router, far

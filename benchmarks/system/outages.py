@@ -5,8 +5,8 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from footage import bundled, looped
 from links import LATENCY
+from reel import bundled, looped
 
 from mendcast.client.settings import ReceiverSettings
 from mendcast.lab.call import Call, Ends
