@@ -12,9 +12,11 @@ from aiortc.mediastreams import MediaStreamError
 
 from mendcast.api import MendcastError, Receiver, Sender
 from mendcast.common.address import Address
+from mendcast.common.rtcp import Compound
+from mendcast.common.status import ReceiverStatus
 from mendcast.netem.relay import Relay
 from mendcast.netem.settings import LinkSettings
-from support.udp import ANY_PORT
+from support.udp import ANY_PORT, mailbox
 
 COLOURS = [(20 * step, 200 - 15 * step, 90) for step in range(10)]
 
@@ -207,3 +209,26 @@ async def test_a_slow_reader_loses_the_oldest_frames_and_they_are_counted(receiv
     read = 1 + len([frame async for frame in frames])
     counts = receiver.statistics
     assert read + counts.frames_dropped_by_sinks == counts.frames
+
+
+async def test_once_ends_without_the_senders_goodbye(receiver, monkeypatch):
+    monkeypatch.setattr("mendcast.server.sender._GOODBYES", 0)
+    async with towards(receiver) as sender:
+        for colour in COLOURS:
+            await sender.send(flat(colour))
+    assert_nearly_all(colours_of(await frames_of(receiver)))
+
+
+async def test_feedback_from_a_third_address_draws_nothing_to_it():
+    (receiver, from_sender), (stranger, to_stranger) = await mailbox(), await mailbox()
+    with closing(receiver), closing(stranger):
+        async with Sender(str(receiver.address)) as sender:
+            await sender.send(flat(0))
+            report, source = await from_sender()
+            ssrc = Compound.parse(report).ssrc
+            status = ReceiverStatus(ssrc, 0.15, None, None, 32, 0)
+            stranger.send(bytes(Compound(1, media_ssrc=ssrc, status=status)), source)
+            while sender.statistics.loss is None:
+                await sender.send(flat(0))
+        stranger.send(b"the first", (stranger.address.host, stranger.address.port))
+        assert (await to_stranger())[0] == b"the first"

@@ -1,21 +1,29 @@
 """Sender, relay and receiver over real UDP sockets."""
 
 import asyncio
+import errno
+import os
 import socket
 import time
+from contextlib import closing
 from dataclasses import replace
+from itertools import count
 from random import Random
 
 import numpy as np
 import pytest
 
+from mendcast.client.live import LiveReceiver
 from mendcast.client.settings import ReceiverSettings
+from mendcast.common.address import open_towards
 from mendcast.common.secrecy.keys import Key
 from mendcast.lab.call import Ends
 from mendcast.lab.loopback import loopback_call
 from mendcast.netem.model import LinkSettings
+from mendcast.server.live import LiveSender
 from mendcast.server.settings import SenderSettings
 from support.calls import looping_clip
+from support.udp import ANY_PORT
 
 FRAMES = 75
 # A long budget and a fixed rate, so that a busy machine changes nothing that is asserted.
@@ -88,3 +96,48 @@ async def test_with_a_key_the_pictures_survive_and_nothing_passes_the_mtu():
     assert len(shown) >= FRAMES - 20
     assert np.mean(psnr[20:]) > 36
     assert 450 < max(sizes) <= 500
+
+
+class Failing:
+    """A socket whose sends fail."""
+
+    def __init__(self, real, code):
+        self.real, self.code = real, code
+
+    def __getattr__(self, name):
+        return getattr(self.real, name)
+
+    def sendto(self, *_):
+        raise OSError(self.code, os.strerror(self.code))
+
+
+@pytest.mark.parametrize("code", [errno.ENETUNREACH, errno.ENOBUFS])
+async def test_failed_sends_are_counted_and_the_picture_comes_back(code):
+    frames = count()
+
+    def fail_for_a_while(call):
+        udp, frame = call.sender._udp, next(frames)
+        if frame in (10, 25):
+            udp._socket = Failing(udp._socket, code) if frame == 10 else udp._socket.real
+
+    call, shown, psnr = await stream(LinkSettings(), fail_for_a_while)
+    assert call.sender.statistics.failed_sends >= 10
+    assert np.mean([frame.exact for frame in shown[-20:]]) > 0.8
+    assert np.mean(psnr[-20:]) > 37
+
+
+async def test_feedback_follows_a_sender_whose_port_changes():
+    shown, clip = [], looping_clip(40)
+    receiver = await LiveReceiver.start(ANY_PORT, ENDS.receiver, shown.append)
+    sender = await LiveSender.start(receiver.address, clip.format, ENDS.sender)
+    with closing(receiver), closing(sender):
+        for index, picture in enumerate(clip.pictures):
+            if index == 10:
+                sender._udp.close()
+                sender._udp = open_towards(sender._udp.peer, sender._on_datagram)
+                answered = sender.sender._outbox.history.newest_arrived
+            await sender.send(picture, time.monotonic())
+            await asyncio.sleep(1 / 30)
+        await sender.finish()
+    assert sender.sender._outbox.history.newest_arrived > answered + 20
+    assert sum(frame.exact for frame in shown) > 30
