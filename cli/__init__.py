@@ -39,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MendcastError as error:
         print("mendcast:", " ".join(hide_urls(str(error), words).splitlines()), file=sys.stderr)
         return _MISUSED if isinstance(error, BadSetting) else _FAILED
+    except MemoryError:
+        print("mendcast: out of memory; smaller pictures need less", file=sys.stderr)
+        return _FAILED
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:

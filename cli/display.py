@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from ..common.urls import hide_urls
 from ..lab.demo import DemoResult
 from ..lab.simulate import Summary
 from ..netem.settings import LinkSettings
@@ -85,4 +86,6 @@ def print_comparison(results: list[DemoResult], link: LinkSettings, output: str 
         console.print(f"Measured on loopback, with {1000 * link.delay:.0f} ms of delay each way:")
         console.print(table)
     if results and output not in (None, "-"):
-        console.print(f"Both sides are in {output}", markup=False, soft_wrap=True)
+        console.print(
+            f"Both sides are in {hide_urls(output, [output])}", markup=False, soft_wrap=True
+        )

@@ -17,8 +17,9 @@ from .sinks.opening import open_sink
 from .writer import SinkWriter
 
 Show = Callable[[ShownFrame], None]
-# Given the receiver: what to call with each frame, on any thread, and a job to run beside it.
-Watcher = Callable[[LiveReceiver], tuple[Show, Job]]
+# Given the receiver: what to call with each frame, on any thread, a job to run beside it,
+# and a count of the frames that it has dropped.
+Watcher = Callable[[LiveReceiver], tuple[Show, Job, Callable[[], int]]]
 
 
 async def receive_to(
@@ -32,6 +33,7 @@ async def receive_to(
 ) -> None:
     """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
     writers: list[SinkWriter] = []
+    drops: list[Callable[[], int]] = []
     watch = _Watch(listen)
     onlookers: list[Show] = [watch.count]
 
@@ -42,7 +44,7 @@ async def receive_to(
             writer.put(frame.picture, frame.format)
 
     def figures() -> Figures:
-        dropped = sum(writer.dropped for writer in writers)
+        dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
         return asdict(replace(live.receiver.statistics, frames_dropped_by_sinks=dropped))
 
     def stop() -> None:
@@ -58,7 +60,8 @@ async def receive_to(
             async with status_line(lambda: watch.describe(live)), stats_file(stats, figures):
                 jobs: list[Job] = [live.run(once)]
                 if watcher is not None:
-                    onlooker, job = watcher(live)
+                    onlooker, job, dropped = watcher(live)
+                    drops.append(dropped)
                     onlookers.append(onlooker)
                     jobs.append(job)
                 await first_of(*jobs)

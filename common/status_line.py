@@ -1,17 +1,32 @@
 """One line on a terminal that keeps changing, and notices above it. Quiet with no terminal."""
 
 import asyncio
+import os
 import shutil
 import sys
 from collections.abc import AsyncGenerator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
+
+from .pipes import has_room
 
 _SECONDS = 0.5
 _ERASE = "\r\x1b[K"
 
 
 def notice(text: str) -> None:
-    print(f"{_ERASE if sys.stderr.isatty() else ''}mendcast: {text}", file=sys.stderr, flush=True)
+    _say(f"{_ERASE if sys.stderr.isatty() else ''}mendcast: {text}\n")
+
+
+def _say(text: str) -> None:
+    """Dropped if standard error is blocked, closed or on a full disk: the stream matters more."""
+    try:
+        descriptor = sys.stderr.fileno()
+    except OSError:  # an application has put something else in its place
+        sys.stderr.write(text)
+        return
+    with suppress(OSError):
+        if has_room(descriptor):
+            os.write(descriptor, text.encode(sys.stderr.encoding, "backslashreplace"))
 
 
 @asynccontextmanager
@@ -22,7 +37,7 @@ async def status_line(describe: Callable[[], str]) -> AsyncGenerator[None]:
         while True:
             text = describe()[: shutil.get_terminal_size().columns - 1]
             if sys.stderr.isatty():
-                print(_ERASE + text, end="", file=sys.stderr, flush=True)
+                _say(_ERASE + text)
             await asyncio.sleep(_SECONDS)
 
     task = asyncio.create_task(redraw())
@@ -31,4 +46,4 @@ async def status_line(describe: Callable[[], str]) -> AsyncGenerator[None]:
     finally:
         task.cancel()
         if sys.stderr.isatty():
-            print(_ERASE, end="", file=sys.stderr, flush=True)
+            _say(_ERASE)

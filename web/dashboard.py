@@ -39,6 +39,9 @@ class Dashboard:
         self._readings = [Reading() for _ in panels]
         self._history: deque[object] = deque(maxlen=int(_HISTORY_SECONDS / _SAMPLE_SECONDS) + 1)
 
+    def dropped_pictures(self) -> int:
+        return self._viewers.dropped
+
     async def run(self, listen: Address) -> None:
         """Until cancelled."""
         routes = [

@@ -74,6 +74,8 @@ class Panel:
                 overtaken = self._held and self._held[0].due <= time.monotonic()
                 if viewers.want_pictures and not overtaken:
                     viewers.show(await asyncio.to_thread(packer.pack, held.frame))
+                else:
+                    viewers.show(None)
 
     def _hold(self, frame: ShownFrame) -> None:
         if (stream := self.live.receiver.stream) is None:

@@ -18,11 +18,12 @@ class _Viewer:
         self._queue: deque[str | bytes] = deque()
         self._waiting = asyncio.Event()
 
-    def put(self, message: str | bytes) -> None:
-        if len(self._queue) < _LONGEST_QUEUE:
+    def put(self, message: str | bytes) -> bool:
+        if has_room := len(self._queue) < _LONGEST_QUEUE:
             self.credit -= isinstance(message, bytes)
             self._queue.append(message)
             self._waiting.set()
+        return has_room
 
     async def write(self, socket: web.WebSocketResponse) -> None:
         with contextlib.suppress(ConnectionError):
@@ -38,16 +39,17 @@ class _Viewer:
 
 class Viewers:
     def __init__(self) -> None:
+        self.dropped = 0  # pictures, counted for each page that missed them
         self._viewers: set[_Viewer] = set()
 
     @property
     def want_pictures(self) -> bool:
         return any(viewer.credit for viewer in self._viewers)
 
-    def show(self, picture: bytes) -> None:
+    def show(self, picture: bytes | None) -> None:
+        """None stands for a picture that was not made."""
         for viewer in self._viewers:
-            if viewer.credit:
-                viewer.put(picture)
+            self.dropped += not (picture and viewer.credit and viewer.put(picture))
 
     def tell(self, message: object) -> None:
         text = json.dumps(message)

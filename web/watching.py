@@ -1,5 +1,7 @@
 """`mendcast receive --web`: one real stream on the page."""
 
+from collections.abc import Callable
+
 from ..client.live import LiveReceiver
 from ..client.program import Show
 from ..common.address import Address
@@ -8,7 +10,8 @@ from .dashboard import Dashboard
 from .panel import Label, Panel
 
 
-def watch(page: Address, live: LiveReceiver) -> tuple[Show, Job]:
+def watch(page: Address, live: LiveReceiver) -> tuple[Show, Job, Callable[[], int]]:
     """Once `page` is bound, this is a `Watcher` for `receive_to`."""
     panel = Panel(Label("mendcast", "mendcast", f"UDP port {live.address.port}"), live)
-    return panel.show, Dashboard([panel]).run(page)
+    dashboard = Dashboard([panel])
+    return panel.show, dashboard.run(page), dashboard.dropped_pictures

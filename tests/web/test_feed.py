@@ -116,7 +116,7 @@ async def test_a_page_that_does_not_answer_is_sent_figures_but_no_more_pictures(
         viewers.tell("figures")
         assert [(await page.receive_bytes())[0] for _ in range(16)] == list(range(16))
         assert await page.receive_json() == "figures"
-        assert not viewers.want_pictures
+        assert (viewers.want_pictures, viewers.dropped) == (False, 84)
 
 
 def test_a_large_picture_is_scaled_down_but_keeps_its_marks():
