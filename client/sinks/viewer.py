@@ -4,6 +4,8 @@ It is a process of its own because OpenCV's windows hang once `av` is loaded (ea
 own libxcb), want the main thread on macOS, and abort the process when the display goes away.
 """
 
+import contextlib
+import ctypes
 import os
 import struct
 import sys
@@ -40,7 +42,17 @@ class _Inbox:
                     self.changed.set()
 
 
+def _prefer_system_xlib_bridge() -> None:
+    """OpenCV's copy is too old for today's libX11, which then takes events that are meant for Qt.
+
+    A window that loses the news of its own mapping stays blank.
+    """
+    with contextlib.suppress(OSError):
+        ctypes.CDLL("libX11-xcb.so.1", ctypes.RTLD_GLOBAL)
+
+
 def _show(title: str) -> None:
+    _prefer_system_xlib_bridge()
     import cv2
 
     cv2.namedWindow(title, cv2.WINDOW_KEEPRATIO | cv2.WINDOW_GUI_NORMAL)
