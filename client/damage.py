@@ -34,7 +34,8 @@ def salvage(
 ) -> Salvage:
     """`following` are the next frame's units. Only slices are used: a bad SPS would do too much."""
     sound, everything = sound_units(packets), units_of(packets[at] for at in sorted(packets))
-    damaged = [unit for unit in everything if is_slice(unit) and unit not in sound]
+    known = set(sound)
+    damaged = [unit for unit in everything if is_slice(unit) and unit not in known]
     if policy == "blind" or not any(map(carries_indicators, (*following, *sound, *damaged))):
         return Salvage(damaged)
     return decoder.inspect(sound, damaged, following, correct=policy == "mend")

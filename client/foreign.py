@@ -1,7 +1,7 @@
 """Plays H.264 that is beyond our decoder through FFmpeg, with FFmpeg's own concealment."""
 
 import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -14,6 +14,7 @@ from ..codec.annexb import join_units
 from ..common.fitting import Fitter, natural_format
 from ..common.h264_payload import units_of
 from ..common.rtp import CLOCK_RATE, MediaPacket
+from .limits import MOST_PIXELS_AT_ONCE
 from .orders import PlayOrder, Progress
 from .shown import ShownFrame
 
@@ -26,6 +27,7 @@ class ForeignPlayout:
 
     def __init__(self, parameter_sets: Iterable[bytes]) -> None:
         self.progress = Progress()
+        self.refused = 0
         self._codec = av.CodecContext.create("h264", "r")
         self._codec.thread_type = "SLICE"
         self._codec.options = {"max_pixels": str(_MOST_PIXELS)}
@@ -33,13 +35,12 @@ class ForeignPlayout:
         self._waiting: dict[int, MediaPacket] = {}
         self._whole = False  # nothing has been lost since the last key frame
 
-    def play(self, order: PlayOrder) -> list[ShownFrame]:
+    def play(self, order: PlayOrder) -> Iterator[ShownFrame]:
         settled = self.progress.settled
         fresh = (packet for packet in order.packets if settled is None or packet.sequence > settled)
         self._waiting |= {packet.sequence: packet for packet in fresh}
         in_order = [self._waiting[sequence] for sequence in sorted(self._waiting)]
-        shown: list[ShownFrame] = []
-        owed = None
+        owed, pixels = None, 0
         for timestamp, group in groupby(in_order, key=lambda packet: packet.timestamp):
             packets = [*group]
             gap, crowded = packets[-1].sequence > order.complete, len(self._waiting) > _MOST_WAITING
@@ -49,9 +50,13 @@ class ForeignPlayout:
             # A B frame is stamped before the frame sent ahead of it, so it may be due on arrival.
             if packets[-1] is in_order[-1] and not packets[-1].marker and not crowded:
                 break
-            shown += self._decode(packets)
+            yield from self._decode(packets)
+            pixels += self._codec.width * self._codec.height
+            if pixels > MOST_PIXELS_AT_ONCE:
+                self.refused += len(self._waiting)
+                self._waiting.clear()
+                break
         self.progress = replace(self.progress, next_timestamp=owed)
-        return shown
 
     def _decode(self, packets: list[MediaPacket]) -> list[ShownFrame]:
         settled, last = self.progress.settled, packets[-1].sequence

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 from ..codec.decoder import DecodedFrame, Decoder
 from ..codec.hiding.salvage import Salvage
+from ..common.h264_payload import unit_count
 from ..common.rtp import MediaPacket
 from .damage import DamagePolicy, is_damaged, salvage, sound_units
-from .limits import MOST_HELD_BYTES, MOST_PACKETS_A_FRAME, held_bytes
+from .limits import MOST_FRAMES, MOST_HELD_BYTES, MOST_UNITS_A_FRAME, held_bytes
 
 # A damaged frame is judged by the next, which may itself need the one after it, and so on.
 _LOOK_AHEAD = 3
@@ -17,6 +18,7 @@ _LOOK_AHEAD = 3
 class OpenFrame:
     timestamp: int
     packets: dict[int, MediaPacket] = field(default_factory=dict[int, MediaPacket])
+    units: int = 0
     last: int | None = None  # the sequence number of its last packet, once that is here
     decoded: DecodedFrame | None = None
     decoder: Decoder | None = None  # None until decoded, and again when that is out of date
@@ -30,26 +32,28 @@ class OpenFrames:
     def __init__(self, decoder: Decoder, policy: DamagePolicy = "mend") -> None:
         self.frames: list[OpenFrame] = []
         self.settled: OpenFrame = OpenFrame(0, decoder=decoder)  # the last one decoded for good
-        self.decoded_again = self.refused = 0
+        self.decoded_again = self.refused = self.decoded_pixels = 0
         self._held = 0
         self._policy: DamagePolicy = policy
 
     def add(self, packet: MediaPacket) -> None:
         if self.settled.packets and packet.timestamp <= self.settled.timestamp:
             return
-        if self._held + held_bytes(packet) > MOST_HELD_BYTES:
-            self.refused += 1
-            return
         at = bisect_left(self.frames, packet.timestamp, key=lambda frame: frame.timestamp)
-        if at == len(self.frames) or self.frames[at].timestamp != packet.timestamp:
-            self.frames.insert(at, OpenFrame(packet.timestamp))
-        frame = self.frames[at]
+        is_new = at == len(self.frames) or self.frames[at].timestamp != packet.timestamp
+        frame = OpenFrame(packet.timestamp) if is_new else self.frames[at]
         if (earlier := frame.packets.get(packet.sequence)) is not None and is_damaged(packet):
             return
-        if earlier is None and len(frame.packets) >= MOST_PACKETS_A_FRAME:
+        held, units = self._held + held_bytes(packet), frame.units + unit_count(packet.payload)
+        if earlier is not None:
+            held, units = held - held_bytes(earlier), units - unit_count(earlier.payload)
+        too_many = len(self.frames) + is_new > MOST_FRAMES
+        if too_many or held > MOST_HELD_BYTES or units > MOST_UNITS_A_FRAME:
             self.refused += 1
             return
-        self._held += held_bytes(packet) - (held_bytes(earlier) if earlier else 0)
+        if is_new:
+            self.frames.insert(at, frame)
+        self._held, frame.units = held, units
         frame.packets[packet.sequence] = packet
         frame.damaged += is_damaged(packet) - (earlier is not None and is_damaged(earlier))
         if packet.marker:
@@ -73,15 +77,23 @@ class OpenFrames:
                 salvaged = self._salvage(at, decoder, _LOOK_AHEAD)
                 frame.decoded = decoder.decode(sound_units(frame.packets), salvaged)
                 frame.decoder = decoder
+                self.decoded_pixels += 256 * frame.decoded.concealed.size if frame.decoded else 0
             before = frame
         return before
 
     def settle(self, count: int) -> OpenFrame:
         self.settled = self.decode(count)
-        for frame in self.frames[:count]:
-            self._held -= sum(map(held_bytes, frame.packets.values()))
-        del self.frames[:count]
+        self._remove(slice(count))
         return self.settled
+
+    def refuse_all(self) -> None:
+        self.refused += sum(len(frame.packets) for frame in self.frames)
+        self._remove(slice(None))
+
+    def _remove(self, span: slice) -> None:
+        for frame in self.frames[span]:
+            self._held -= sum(map(held_bytes, frame.packets.values()))
+        del self.frames[span]
 
     def _outdate(self, changed: int) -> None:
         """Later frames predict from this one, and damaged ones just before it are judged by it."""
@@ -89,9 +101,9 @@ class OpenFrames:
         while first > max(0, changed - _LOOK_AHEAD) and self.frames[first - 1].damaged:
             first -= 1
         for frame in self.frames[first : changed + 1]:
-            frame.salvage = None
-        for frame in self.frames[first:]:
-            frame.decoder = None
+            frame.salvage = frame.decoder = None
+        while (changed := changed + 1) < len(self.frames) and self.frames[changed].decoder:
+            self.frames[changed].decoder = None
 
     def _salvage(self, at: int, decoder: Decoder, look_ahead: int) -> Salvage | None:
         frame = self.frames[at]

@@ -4,7 +4,7 @@ import asyncio
 import math
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from ..common.address import Address, SocketAddress, UdpSocket, open_udp
@@ -94,7 +94,7 @@ class LiveReceiver:
         else:
             self._alarm.set(min(receiver.feedback_due, picture_due, over_at))
 
-    def _play(self, play: Callable[[], list[ShownFrame]]) -> None:
+    def _play(self, play: Callable[[], Iterator[ShownFrame]]) -> None:
         for frame in play():
             self._show(frame)
 

@@ -1,5 +1,6 @@
 """Plays a stream with our decoder, or hands it to FFmpeg when it needs more than Baseline."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..codec.decoder import Decoder
@@ -28,18 +29,23 @@ class Player:
     def progress(self) -> Progress:
         return (self._foreign or self.playout).progress
 
-    def play(self, order: PlayOrder) -> list[ShownFrame]:
-        shown = self._foreign.play(order) if self._foreign else self._play_own(order)
-        self.frames += len(shown)
-        self.exact_frames += sum(frame.exact for frame in shown)
-        return shown
+    @property
+    def refused(self) -> int:
+        """Packets, for passing a limit."""
+        return self.playout.open.refused + (self._foreign.refused if self._foreign else 0)
 
-    def _play_own(self, order: PlayOrder) -> list[ShownFrame]:
+    def play(self, order: PlayOrder) -> Iterator[ShownFrame]:
+        for frame in self._foreign.play(order) if self._foreign else self._play_own(order):
+            self.frames += 1
+            self.exact_frames += frame.exact
+            yield frame
+
+    def _play_own(self, order: PlayOrder) -> Iterator[ShownFrame]:
         for unit in () if order.repairable else units_of(order.packets):
             if unit[0] & 0x1F in (_SPS, _PPS):
                 self._parameter_sets[unit[0] & 0x1F] = unit
         try:
-            return self.playout.play(order)
+            yield from self.playout.play(order)
         except UnsupportedStream as error:
             from .foreign import ForeignPlayout
 
@@ -47,4 +53,4 @@ class Player:
             self._foreign = ForeignPlayout(unit for _, unit in sorted(self._parameter_sets.items()))
             frames = self.playout.open.frames
             waiting = [packet for frame in frames for packet in frame.packets.values()]
-            return self._foreign.play(PlayOrder(waiting, order.complete, order.due, False))
+            yield from self._foreign.play(PlayOrder(waiting, order.complete, order.due, False))

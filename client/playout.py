@@ -1,7 +1,7 @@
 """One picture for each frame time: early if it is whole, concealed when its time is up."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +10,13 @@ from ..codec.decoder import DecodedFrame, Decoder
 from ..common.rtp import CLOCK_RATE, MediaPacket
 from .damage import DamagePolicy, is_damaged
 from .frames import OpenFrame, OpenFrames
+from .limits import MOST_FRAMES, MOST_PIXELS_AT_ONCE
 from .orders import MOST_OPEN, PlayOrder, Progress
 from .shown import ShownFrame
 
 _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
 _FEWEST_OPEN = 4
-_MOST_WAITING = 2048  # frames whose time has not come
+_MOST_WAITING = MOST_FRAMES // 2  # frames whose time has not come
 _EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
 _MOST_AT_ONCE = 320  # pictures; past it, a leap in time or a wild frame rate is not filled in
 _LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
@@ -27,23 +28,39 @@ class Playout:
         self.open = OpenFrames(decoder, policy)
         self._last: ShownFrame | None = None
         self._filled_from: int | None = None  # the frame behind the last picture, if a fill
-        self._shown: list[ShownFrame] = []
+        self._shown: list[ShownFrame] = []  # by the step in hand
+        self._room = 0  # for pictures, before this order stops filling in
 
-    def play(self, order: PlayOrder) -> list[ShownFrame]:
+    def play(self, order: PlayOrder) -> Iterator[ShownFrame]:
+        """Gives each picture as it is made, so that a backlog of them never fills the memory."""
         for packet in order.packets:
             self.open.add(packet)
-        while self.open.first_is_complete(order.complete) or len(self.open.frames) > _MOST_WAITING:
-            self._show_up_to(self._settle(1))
-        while (slot := self._next_timestamp()) is not None and slot <= order.due:
-            self._show_slot(slot)
-            if len(self._shown) >= _MOST_AT_ONCE:
-                self._skip_fills(order.due)
-        kept = self.progress.history if order.repairable else 0
-        if self._last is not None and (stale := self._count_until(self._last.timestamp) - kept) > 0:
-            self._settle(stale)
+        self._room, most_pixels = _MOST_AT_ONCE, self.open.decoded_pixels + MOST_PIXELS_AT_ONCE
+        for step in self._show_complete, self._show_due:
+            while step(order):
+                shown, self._shown = self._shown, []
+                yield from shown
+                if self.open.decoded_pixels > most_pixels:
+                    self.open.refuse_all()
         self.progress = replace(self.progress, next_timestamp=self._next_timestamp())
-        shown, self._shown = self._shown, []
-        return shown
+
+    def _show_complete(self, order: PlayOrder) -> bool:
+        ready = self.open.first_is_complete(order.complete) or len(self.open.frames) > _MOST_WAITING
+        if ready:
+            self._show_up_to(self._settle(1))
+        return ready
+
+    def _show_due(self, order: PlayOrder) -> bool:
+        kept = self.progress.history if order.repairable else 0
+        if self._last is not None and self._count_until(self._last.timestamp) > kept:
+            self._settle(1)
+        elif (slot := self._next_timestamp()) is not None and slot <= order.due:
+            self._show_slot(slot)
+            if self._room <= 0:
+                self._skip_fills(order.due)
+        else:
+            return False
+        return True
 
     def _settle(self, count: int) -> OpenFrame:
         frame = self.open.settle(count)
@@ -89,7 +106,7 @@ class Playout:
             if gap <= 0 or (gap < period / 2 and self._filled_from is not None):
                 return
             repeats = round(gap / period) - 1 if gap < _LONGEST_FILL else 0
-            for _ in range(min(repeats, _MOST_AT_ONCE - len(self._shown))):
+            for _ in range(min(repeats, self._room)):
                 self._repeat(self._last.timestamp + period)
         self._show(frame.decoded, frame.timestamp, frame.packets.values())
 
@@ -131,7 +148,11 @@ class Playout:
             exact=False,
             packets=(),
         )
-        self._shown.append(self._last)
+        self._put_out(self._last)
+
+    def _put_out(self, frame: ShownFrame) -> None:
+        self._shown.append(frame)
+        self._room -= 1
 
     def _show(
         self, frame: DecodedFrame, timestamp: int, packets: Iterable[MediaPacket] = ()
@@ -146,7 +167,7 @@ class Playout:
             frame.exact,
             tuple(packet for packet in packets if not is_damaged(packet)),
         )
-        self._shown.append(self._last)
+        self._put_out(self._last)
         pixels = frame.format.width * frame.format.height
         if pixels != self.progress.pixels:
             history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), MOST_OPEN)

@@ -1,7 +1,7 @@
 """The receiver: datagrams in, pictures and feedback out. It does no I/O and reads no clock."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from random import Random
@@ -60,7 +60,7 @@ class Receiver:
         """The feedback that is due."""
         return [self.stream.report(now)] if self.stream and self.feedback_due <= now else []
 
-    def order(self, now: float) -> Callable[[], list[ShownFrame]] | None:
+    def order(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
         order = self.stream.order(now) if self.stream else None
         return partial(self.stream.player.play, order) if self.stream and order else None
 

@@ -58,11 +58,11 @@ class Stream:
 
     @property
     def statistics(self) -> ReceiverStatistics:
-        media, frames = self.feedback.arrivals[Flow.MEDIA], self.player.playout.open
+        media = self.feedback.arrivals[Flow.MEDIA]
         return ReceiverStatistics(
             frames=self.player.frames,
             exact_frames=self.player.exact_frames,
-            frames_decoded_again=frames.decoded_again,
+            frames_decoded_again=self.player.playout.open.decoded_again,
             received_bytes=self.feedback.received_bytes,
             media_packets=media.expected,
             lost_packets=media.lost,
@@ -70,7 +70,7 @@ class Stream:
             resent_packets=self._resent,
             delivered_packets=self._delivered,
             damaged_packets=self.damaged,
-            refused_packets=self._too_fast + self._unplayed.refused + frames.refused,
+            refused_packets=self._too_fast + self._unplayed.refused + self.player.refused,
             round_trip_seconds=self.deadline.round_trip,
         )
 

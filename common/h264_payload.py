@@ -46,6 +46,13 @@ def has_slice(payload: bytes) -> bool:
     return (payload[1] & _TYPE if kind == _FU_A and len(payload) > 1 else kind) in _SLICES
 
 
+def unit_count(payload: bytes) -> int:
+    """At least one, since a fragment or a malformed payload takes room as well."""
+    if payload[0] & _TYPE != _STAP_A:
+        return 1
+    return max(1, sum(1 for _ in _aggregated(payload)))
+
+
 def units_of(packets: Iterable[MediaPacket]) -> Iterator[bytes]:
     """The units in packets that are in order. One that lacks a fragment is left out."""
     fragments: list[bytes] = []

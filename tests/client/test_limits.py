@@ -1,7 +1,7 @@
 """A sender that passes a limit loses what is beyond it, and the receiver's memory is bounded."""
 
 from mendcast.client import frames, unplayed
-from mendcast.client.limits import MOST_PACKETS_A_FRAME, MOST_PACKETS_A_SECOND
+from mendcast.client.limits import MOST_UNITS_A_FRAME, MOST_PACKETS_A_SECOND
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
 from mendcast.common.rtp import Flow, write_rtp
@@ -15,7 +15,7 @@ def after(packets, seconds, timestamp, play):
         datagram = write_rtp(Flow.MEDIA, 7, at, timestamp(at), False, FILLER)
         receiver.receive(datagram, seconds * at / packets)
     if play:
-        receiver.order(20)()
+        assert not [*receiver.order(20)()]
     return receiver.statistics
 
 
@@ -25,7 +25,7 @@ def test_packets_beyond_the_rate_are_refused():
 
 
 def test_packets_beyond_those_of_a_frame_are_refused():
-    assert after(MOST_PACKETS_A_FRAME + 50, 2, lambda _: 0, play=True).refused_packets == 50
+    assert after(MOST_UNITS_A_FRAME + 50, 2, lambda _: 0, play=True).refused_packets == 50
 
 
 def test_what_waits_for_a_busy_decoder_is_bounded(monkeypatch):

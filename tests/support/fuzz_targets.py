@@ -59,7 +59,7 @@ def receiver_target(data):
     receiver, shown = Receiver(ReceiverSettings(), 1), []
     for now, datagram in [*patched(recorded_call(fec).sent, data), (1.0, data)]:
         receiver.receive(datagram, now)
-        shown.append(len(play()) if (play := receiver.order(now)) else 0)
+        shown.append(len([*play()]) if (play := receiver.order(now)) else 0)
         for report in receiver.poll(now):
             Compound.parse(report)
     return shown
