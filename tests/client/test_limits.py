@@ -1,7 +1,7 @@
 """A sender that passes a limit loses what is beyond it, and the receiver's memory is bounded."""
 
 from mendcast.client import frames, unplayed
-from mendcast.client.limits import MOST_UNITS_A_FRAME, MOST_PACKETS_A_SECOND
+from mendcast.client.limits import MOST_PACKETS_A_SECOND, MOST_UNITS_A_FRAME
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
 from mendcast.common.rtp import Flow, write_rtp
