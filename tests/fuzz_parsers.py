@@ -3,14 +3,21 @@
 python tests/fuzz_parsers.py receiver|sender|y4m|trace -max_total_time=300
 """
 
+import gc
 import sys
+from types import FunctionType
 
 import atheris
 
-with atheris.instrument_imports(include=["mendcast"]):
-    import mendcast.server.sources.y4m  # noqa: F401
-    from support.fuzz_targets import TARGETS
+from support.fuzz_targets import TARGETS
 
 target = TARGETS[sys.argv.pop(1)]
+target(b"W2 H2\nFRAME\n123456")  # loads the modules that are imported on first use
+
+# Function by function: an editable install's loader goes round atheris's import hook.
+for found in gc.get_objects():
+    if type(found) is FunctionType and (found.__module__ or "").startswith("mendcast."):
+        atheris.instrument_func(found)
+
 atheris.Setup(sys.argv, lambda data: target(data) and None)
 atheris.Fuzz()
