@@ -12,8 +12,13 @@ FLOORS = [["codec"], ["common"], ["server", "client", "netem"], ["lab", "api"], 
 def rooms_imported_by(path):
     depth = len(path.relative_to(ROOT).parts)
     for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            yield node.module.split(".")[0]
+        if not isinstance(node, ast.Import | ast.ImportFrom):
+            continue
+        start = "mendcast" if getattr(node, "level", 0) == depth else None
+        for alias in node.names:
+            name = ".".join(filter(None, (start, getattr(node, "module", None), alias.name)))
+            if name.startswith("mendcast."):
+                yield name.split(".")[1]
 
 
 @pytest.mark.parametrize(
