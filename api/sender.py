@@ -15,6 +15,7 @@ from ..codec.picture import VideoFormat
 from ..common.address import SocketAddress, parse_address, resolve
 from ..common.errors import BadSetting
 from ..common.fitting import Fitter, natural_format
+from ..common.limits import HIGHEST_FPS, LOWEST_FPS
 from ..common.secrecy.keys import find_key
 from ..server.live import LiveSender
 from ..server.sender import Sender as SenderCore
@@ -23,7 +24,6 @@ from ..server.statistics import SenderStatistics
 from .tracks import TrackReader
 
 _SQUARE = Fraction(1)
-_FASTEST = 1000
 
 
 class Sender:
@@ -41,8 +41,8 @@ class Sender:
         max_bitrate: float | None = None,
         key: str | None = None,
     ) -> None:
-        if not 1 / _FASTEST <= fps <= _FASTEST:
-            raise BadSetting(f"fps must be from {1 / _FASTEST} to {_FASTEST}, not {fps}")
+        if not float(LOWEST_FPS) <= float(fps) <= HIGHEST_FPS:
+            raise BadSetting(f"fps must be from {float(LOWEST_FPS)} to {HIGHEST_FPS}, not {fps}")
         self._target = parse_address(target, listen=False)
         self._fps = Fraction(fps).limit_denominator(1001)
         self._interval = float(1 / self._fps)

@@ -20,7 +20,7 @@ def receive(
     ] = None,
     overwrite: bool = False,
     once: bool = False,
-    stats: str | None = None,
+    stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
     page: WebFlags = NO_WEB,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,

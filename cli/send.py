@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
+from cyclopts import Parameter
+
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
 from .key_flags import NO_KEY, KeyFlags
 from .values import FILE_OR_DASH
@@ -18,7 +20,7 @@ def send(
     fps: Fps = None,
     loop: bool = False,
     sdp: Annotated[str | None, FILE_OR_DASH] = None,
-    stats: str | None = None,
+    stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
     sender: SenderFlags = DEFAULT_SENDER,
 ) -> None:

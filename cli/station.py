@@ -3,22 +3,26 @@
 from contextlib import closing
 from typing import Annotated, Literal
 
+from cyclopts import Parameter
+
 from .demo import BAD_LINK, DemoLink, DemoRate
 from .values import FILE_OR_DASH, Duration
 from .web_flags import LOCAL_PAGE, page_address
+
+_Address = Annotated[str, Parameter(metavar="HOST:PORT")]
 
 
 def station(
     role: Literal["sender", "netem", "receiver"],
     /,
     *,
-    sender: str,
-    netem: str,
-    receiver: str,
+    sender: _Address,
+    netem: _Address,
+    receiver: _Address,
     source: Annotated[str, FILE_OR_DASH] = "scene",
     max_bitrate: DemoRate = 1e6,
     latency: Duration = 0.15,
-    web_address: str = LOCAL_PAGE,
+    web_address: _Address = LOCAL_PAGE,
     link: DemoLink = BAD_LINK,
 ) -> None:
     """Run one of the three parts of demo --web, as each container of docker compose does.

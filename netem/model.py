@@ -26,10 +26,7 @@ class LaneCounters:
     overflowed: int = 0  # dropped by the full queue
     lost: int = 0  # dropped by the loss model
     delivered: int = 0  # not counting duplicates
-    delivered_bytes: int = 0
     damaged: int = 0
-    reordered: int = 0
-    duplicated: int = 0
 
 
 class Lane:
@@ -80,10 +77,8 @@ class Lane:
             counters.lost += 1
             return []
         counters.delivered += 1
-        counters.delivered_bytes += size
         arrival = self._delay(now + (departure - elapsed)), self._damage(data)
         if self._happens("duplicate", self._settings.duplicate):
-            counters.duplicated += 1
             return [arrival, arrival]
         return [arrival]
 
@@ -101,7 +96,6 @@ class Lane:
             delay = max(0.0, delay + self._random["jitter"].uniform(-jitter, jitter))
         arrival = max(departure + delay, self._last_arrival)
         if self._happens("reorder", self._settings.reorder):
-            self.counters.reordered += 1
             return arrival + REORDER_HOLD
         self._last_arrival = arrival
         return arrival

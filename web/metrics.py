@@ -21,6 +21,7 @@ _COUNTERS = {
     "resent_packets": "Resent packets that filled a gap.",
     "delivered_packets": "Media packets that reached the decoder, by whichever way.",
     "damaged_packets": "Packets with bit errors.",
+    "refused_packets": "Packets beyond a limit on rate, on a frame or on memory.",
     "bad_datagrams": "Datagrams that were stray, short or beyond reading.",
 }
 _GAUGES = {

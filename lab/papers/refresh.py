@@ -8,7 +8,7 @@ method.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import compress, product
+from itertools import compress
 from statistics import fmean
 
 import numpy as np
@@ -44,49 +44,15 @@ class Row:
     clip: str
     trial: Trial
     measured_bitrate: float  # of the slices
-    intra_per_frame: float  # macroblocks, in P frames
     psnr: float  # also averaged over runs, as in the paper's tables
-    psnr_of_mean_error: float  # of each frame's squared error averaged over runs
-    predicted_psnr: float | None  # ROPE's estimates of these two, where the method has them
-    predicted_psnr_of_mean_error: float | None
+    predicted_psnr: float | None  # ROPE's estimate of that, where the method has one
 
 
 @dataclass(frozen=True)
 class _Stream:
     parameter_sets: list[bytes]
     frames: list[list[bytes]]
-    intra: list[int]
-    predicted: list[tuple[float, float]]
-
-
-def compare_methods(clips: Mapping[str, Clip], runs: int = 30, conceal: str = "above") -> list[Row]:
-    """The paper's tables 1 and 2: 10 % loss at both bit rates."""
-    trials = [Trial(name, rate, conceal=conceal) for rate, name in product(BITRATES, METHODS)]
-    return measure(clips, trials, runs)
-
-
-def vary_loss(
-    clips: Mapping[str, Clip], runs: int = 30, losses: Sequence[float] = (0.03, 0.05, 0.2)
-) -> list[Row]:
-    """The paper's figures 1 and 2; 10 % is in `compare_methods`."""
-    trials = [Trial(name, BITRATES[1], loss) for loss, name in product(losses, METHODS)]
-    return measure(clips, trials, runs)
-
-
-def vary_count(
-    clips: Mapping[str, Clip],
-    runs: int = 30,
-    counts: Sequence[int] = (5, 10, 15, 20, 30, 45, 65),
-) -> list[Row]:
-    """What the paper leaves open: `adaptive` with fixed counts, beside `auto`."""
-    trials = [Trial("adaptive", rate, count=count) for rate, count in product(BITRATES, counts)]
-    return measure(clips, trials + [Trial("auto", rate) for rate in BITRATES], runs)
-
-
-def check_prediction(clips: Mapping[str, Clip], runs: int = 200) -> list[Row]:
-    """ROPE against real decodes, with the concealment that it assumes and with ASTEC."""
-    cases = product(("adaptive", "auto"), ("above", "astec"))
-    return measure(clips, [Trial(name, BITRATES[1], conceal=way) for name, way in cases], runs)
+    predicted: list[float]
 
 
 def measure(clips: Mapping[str, Clip], trials: Sequence[Trial], runs: int) -> list[Row]:
@@ -97,22 +63,18 @@ def _row(name: str, clip: Clip, trial: Trial, runs: int) -> Row:
     stream = _encode(clip, trial)
     scores = np.array([_decode(clip, stream, trial, run) for run in range(runs)])
     frame_bytes = fmean(sum(map(len, slices)) for slices in stream.frames)
-    predicted = [fmean(each) for each in zip(*stream.predicted, strict=True)] or [None, None]
     return Row(
         name,
         trial,
         measured_bitrate=8 * frame_bytes * float(clip.format.fps),
-        intra_per_frame=fmean(stream.intra[1:] or [0]),
         psnr=float(scores.mean()),
-        psnr_of_mean_error=float(-10 * np.log10((10 ** (-scores / 10)).mean(axis=0)).mean()),
-        predicted_psnr=predicted[0],
-        predicted_psnr_of_mean_error=predicted[1],
+        predicted_psnr=fmean(stream.predicted) if stream.predicted else None,
     )
 
 
 def _encode(clip: Clip, trial: Trial) -> _Stream:
     encoder, method = Encoder(clip.format), refresh(trial.method, clip.format, trial.count)
-    stream = _Stream(encoder.parameter_sets, [], [], [])
+    stream = _Stream(encoder.parameter_sets, [], [])
     count = len(clip.pictures)
     budget = count * trial.bitrate / 8 / float(clip.format.fps)
     for index, picture in enumerate(clip.pictures):
@@ -128,9 +90,8 @@ def _encode(clip: Clip, trial: Trial) -> _Stream:
         method.observe(picture, frame, trial.loss if index else 0)
         budget -= sum(map(len, frame.slices))
         stream.frames.append(frame.slices)
-        stream.intra.append(int(frame.intra.sum()))
         if isinstance(method, Estimating):
-            stream.predicted.append((_capped(method.rope.mean_psnr), _capped(method.rope.psnr)))
+            stream.predicted.append(_capped(method.rope.mean_psnr))
     return stream
 
 

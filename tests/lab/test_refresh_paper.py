@@ -22,18 +22,3 @@ def test_the_methods_keep_their_order_at_equal_rate():
     assert psnr["auto"] - 1 > psnr["adaptive"] > max(baselines)
     assert psnr["simulated"] > max(baselines)
     assert min(baselines) > psnr["off"] + 1
-
-
-@pytest.mark.parametrize(
-    ("experiment", "count"),
-    [
-        (refresh.compare_methods, 10),
-        (refresh.vary_loss, 15),
-        (refresh.vary_count, 16),
-        (refresh.check_prediction, 4),
-    ],
-)
-def test_each_experiment_gives_a_row_for_each_trial(experiment, count):
-    rows = experiment(carphone(2), runs=2)
-    assert len({row.trial for row in rows}) == count
-    assert all(20 < row.psnr_of_mean_error <= row.psnr + 1e-9 for row in rows)
