@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from av import VideoFrame
 from av.error import FFmpegError
-from av.filter import Graph
 
 from ..codec.picture import UNSPECIFIED, Picture, VideoFormat
 from .errors import MediaError
-from .frames import MATRIX_NAMES, Filter, filter_graph, is_full_range, layout_of, picture_of
+from .filters import Filter, FilterChain
+from .frames import MATRIX_NAMES, is_full_range, layout_of, picture_of
 
 _BT601 = 6  # what a reader of untagged video assumes
 _RESERVED = (0, 3)
@@ -48,7 +48,7 @@ class Fitter:
     def __init__(self, target: VideoFormat) -> None:
         self._target = target
         self._made_for: tuple[object, ...] = ()
-        self._graph: Graph | None = None
+        self._chain: FilterChain | None = None
 
     def fit(self, frame: VideoFrame, pixel_aspect: Fraction) -> Picture:
         try:
@@ -67,12 +67,12 @@ class Fitter:
         if layout != self._made_for:
             own = natural_format(frame, self._target.fps, pixel_aspect)
             filters = [*_turns(frame), *self._conversion(frame, own)]
-            self._graph = filter_graph(frame, filters) if filters else None
+            self._chain = FilterChain(frame, filters) if filters else None
             self._made_for = layout
-        if self._graph is None:
+        if self._chain is None:
             return picture_of(frame)
-        self._graph.vpush(frame)
-        return picture_of(self._graph.vpull())
+        self._chain.push(frame)
+        return picture_of(self._chain.pull())
 
     def _conversion(self, frame: VideoFrame, own: VideoFormat) -> list[Filter]:
         target, (width, height) = self._target, _upright_size(frame)

@@ -1,18 +1,14 @@
 """Between pictures and FFmpeg's frames."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import cast
 
 import numpy as np
 from av import VideoFrame
-from av.filter import Graph
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
 from ..codec.picture import UNSPECIFIED, Picture, Plane, VideoFormat
-
-Filter = tuple[str, str]  # an FFmpeg filter's name and arguments
 
 # The colour matrices that FFmpeg can convert, by their H.273 codes.
 MATRIX_NAMES = {1: "bt709", 4: "fcc", 5: "bt470", 6: "smpte170m", 7: "smpte240m", 9: "bt2020"}
@@ -49,22 +45,6 @@ def is_full_range(frame: VideoFrame) -> bool:
 def layout_of(frame: VideoFrame) -> tuple[object, ...]:
     """What must stay the same for a filter graph to go on working."""
     return frame.width, frame.height, frame.format.name, frame.colorspace, frame.color_range
-
-
-def filter_graph(first: VideoFrame, filters: Sequence[Filter]) -> Graph:
-    graph = Graph()
-    graph.threads = 1
-    source = graph.add(
-        "buffer",
-        video_size=f"{first.width}x{first.height}",
-        pix_fmt=first.format.name,
-        time_base=str(first.time_base or Fraction(1, 1000)),
-        colorspace=str(first.colorspace),
-        range=str(first.color_range),
-    )
-    nodes = [graph.add(name, arguments or None) for name, arguments in filters]
-    graph.link_nodes(source, *nodes, graph.add("buffersink")).configure()
-    return graph
 
 
 def _rows(plane: VideoPlane) -> Plane:

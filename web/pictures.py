@@ -11,7 +11,8 @@ from av.video.reformatter import ColorRange
 
 from ..client.shown import ShownFrame
 from ..codec.picture import VideoFormat
-from ..common.frames import Filter, filter_graph, frame_of
+from ..common.filters import Filter, FilterChain
+from ..common.frames import frame_of
 
 # Stream, width and height as decoded, and the shape to show them in. static/screen.js reads it.
 HEADER = struct.Struct("!BHHf")
@@ -59,7 +60,7 @@ class _Jpeg:
         width, height = (max(2, round(scale * side / 2) * 2) for side in sides)
         shrink: list[Filter] = [("scale", f"{width}:{height}")] if scale < 1 else []
         filters = [*shrink, _to_jpeg_colours(self.format)]
-        self._graph = filter_graph(frame_of(first.picture.planes, self.format), filters)
+        self._chain = FilterChain(frame_of(first.picture.planes, self.format), filters)
         self._codec = codec = av.CodecContext.create("mjpeg", "w")
         codec.width, codec.height, codec.pix_fmt = width, height, "yuv420p"
         codec.time_base, codec.color_range = _TICK, ColorRange.JPEG
@@ -68,8 +69,8 @@ class _Jpeg:
         self._count = 0
 
     def encode(self, frame: ShownFrame) -> bytes:
-        self._graph.vpush(frame_of(frame.picture.planes, self.format))
-        converted = self._graph.vpull()
+        self._chain.push(frame_of(frame.picture.planes, self.format))
+        converted = self._chain.pull()
         converted.pts, converted.time_base = self._count, _TICK
         self._count += 1
         packets = cast(list[bytes], self._codec.encode(converted))  # pyright: ignore[reportUnknownMemberType]

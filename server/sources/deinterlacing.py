@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from av import VideoFrame
-from av.filter import Graph
 
-from ...common.frames import filter_graph, layout_of
+from ...common.filters import FilterChain
+from ...common.frames import layout_of
 
 
 def deinterlace(frames: Iterable[VideoFrame], order: str | None = None) -> Iterator[VideoFrame]:
@@ -16,20 +16,20 @@ def deinterlace(frames: Iterable[VideoFrame], order: str | None = None) -> Itera
     """
     arguments = f"parity={order}" if order else "deint=interlaced"
     for _, alike in groupby(frames, layout_of):
-        graph = None
+        chain = None
         for frame in alike:
             wanted = order or frame.interlaced_frame
-            if graph is None and wanted and min(frame.width, frame.height) >= 8:
-                graph = filter_graph(frame, [("yadif", arguments)])
-            yield from _through(graph, frame) if graph else [frame]
-        if graph:
-            yield from _through(graph, None)
+            if chain is None and wanted and min(frame.width, frame.height) >= 8:
+                chain = FilterChain(frame, [("yadif", arguments)])
+            yield from _through(chain, frame) if chain else [frame]
+        if chain:
+            yield from _through(chain, None)
 
 
-def _through(graph: Graph, frame: VideoFrame | None) -> Iterator[VideoFrame]:
-    graph.vpush(frame)
+def _through(chain: FilterChain, frame: VideoFrame | None) -> Iterator[VideoFrame]:
+    chain.push(frame)
     while True:
         try:
-            yield graph.vpull()
+            yield chain.pull()
         except (BlockingIOError, EOFError):
             return
