@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ..common.window import RecentMinimum
 from .history import News, SentPacket
+from .jitter import TIMING_NOISE, Jitter, StandingQueue
 from .pacer import Spacing
 
-_TIMING_NOISE = 0.002  # seconds
 _BASE_MEMORY = 20.0  # seconds; clock drift over this time stays within a few milliseconds
 _SMOOTHING = 0.1  # RFC 5348's 1 - q
 _MOST_GAPS = 2048
@@ -33,7 +33,8 @@ class PathMeter:
         self._least_round_trip = RecentMinimum(_BASE_MEMORY)
         self._least_transit = RecentMinimum(_BASE_MEMORY)
         # A frame's first packet meets only the queue that the frames before it left behind.
-        self._standing_queue = RecentMinimum(1.2 * frame_interval)
+        self._standing_queue = StandingQueue(1.2 * frame_interval)
+        self._jitter = Jitter(frame_interval)
         self._ahead = RecentMinimum(1.2 * frame_interval)
         self._gaps: deque[_Gap] = deque(maxlen=_MOST_GAPS)
         self._arrivals: deque[tuple[float, int]] = deque(maxlen=4 * _MOST_GAPS)
@@ -52,7 +53,11 @@ class PathMeter:
 
     @property
     def standing_queue(self) -> float:
-        return self._standing_queue.value or 0.0
+        return self._standing_queue.seconds
+
+    @property
+    def jitter(self) -> float:
+        return self._jitter.seconds
 
     @property
     def excess_queue(self) -> float:
@@ -76,7 +81,7 @@ class PathMeter:
         speed = max(rate, self.train_rate(0.3) or 0.0)
         for packet in news.arrived:
             self._add_arrival(packet, speed, now)
-        if self.standing_queue > _TIMING_NOISE:
+        if self.standing_queue > TIMING_NOISE:
             self.queued_at = now
         for packet in news.settled:
             if packet.lost:
@@ -120,7 +125,9 @@ class PathMeter:
         base = self._least_transit.add(transit, now)
         # The time that the link takes to carry the packet itself is no queue.
         packet.queue = max(0.0, transit - base - packet.size / speed)
-        self._standing_queue.add(packet.queue, packet.sent_at)
+        if packet.spacing is Spacing.PAUSE:
+            self._jitter.add(max(0.0, packet.queue - packet.ahead), packet.sent_at)
+        self._standing_queue.add(packet.queue, packet.sent_at, self.jitter)
         self._ahead.add(packet.ahead, packet.sent_at)
         self._arrivals.append((packet.arrived_at, packet.size))
         self.packet_size += (packet.size - self.packet_size) / 32

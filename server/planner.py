@@ -17,6 +17,7 @@ _REPLAN_CHANGE = 1.15
 _UNKNOWN_SLACK = 2.0  # frames
 _LEAST_SLACK = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
 _LONGEST_FRAME = 0.1  # seconds; a slower stream's deadline is no further out of reach for that
+_JITTERS = 2  # by which a packet may come later than the quickest
 _LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
 _LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
 _PARITY_EXTRA = payload.HEAD_BYTES + symbol.HEAD_BYTES
@@ -55,8 +56,9 @@ class Planner:
         if status is None or round_trip is None:
             return _UNKNOWN_SLACK * self._interval
         slack = status.budget - round_trip / 2 - self.coding_delay
-        in_reach = slack >= _LEAST_SLACK * min(self._interval, _LONGEST_FRAME)
-        return slack if in_reach else self._interval
+        if slack < _LEAST_SLACK * min(self._interval, _LONGEST_FRAME):
+            return self._interval
+        return max(slack - _JITTERS * self._peer.path.jitter, slack / 2)
 
     def note_frame(self, wire_bytes: int, coding_delay: float) -> None:
         coded = self._coded_bytes or wire_bytes

@@ -10,7 +10,7 @@ from .base import RateLimits
 from .contention import Contention
 from .no_feedback import NoFeedbackTimer
 
-_QUEUE_ALLOWED = 0.008  # seconds, on top of the path's jitter
+_QUEUE_ALLOWED = 0.008  # seconds, on top of what has turned out to be jitter
 _LINK_SHARE = 0.98
 _DRAIN_SECONDS = 0.2
 _FURTHER_CUT = 0.3  # of the rate, for each second that a queue lasts
@@ -101,7 +101,8 @@ class AutoRate:
             self._drained_at, self._headroom = now, min(self._headroom + step, _MOST_HEADROOM)
 
     def _climbing(self, path: PathMeter, elapsed: float, now: float) -> float:
-        span = max(0.15, 3 * path.frame_interval) + _SPAN_PER_JITTER * self._jitter
+        jitter = max(self._jitter, path.jitter)
+        span = max(0.15, 3 * path.frame_interval) + _SPAN_PER_JITTER * jitter
         speed = (path.train_rate(span) or self._rate) * (1 - self._headroom)
         room = min(max(0.0, _LINK_SHARE * speed - self._rate), self._rate)
         boldness = min(1.0, (now - self._drained_at) / _CAUTION_SECONDS)

@@ -15,6 +15,7 @@ _LINK_SHARE = 0.45  # under a half, so that two of us leave the queue empty
 _TRAIN_SHARE = 0.85  # so that a queue of our own drains even where pairs mislead
 _MOST_OF_LINK = 0.55  # beside others, whose pauses after a loss are not ours to fill
 _OTHERS_SHOW = 1.2  # the link's speed over our share of a queue
+_PAIR_DOUBT = 0.25  # of the jitter, which squeezes pairs together
 _EVIDENCE, _EVIDENCE_MEMORY = 0.15, 3.0  # seconds
 _LOSS_MEMORY = 8.0  # seconds
 _SPAN = 0.5
@@ -55,7 +56,10 @@ class Contention:
     def note_queue(self, path: PathMeter, elapsed: float, now: float) -> None:
         """In a queue of our own we are served at the link's whole speed."""
         speed, served = path.pair_rate(_SPAN), path.service_rate(_SPAN / 2)
-        if speed is not None and served is not None and speed > _OTHERS_SHOW * served:
+        if speed is None or served is None:
+            return
+        pair_seconds = path.packet_size / speed + _PAIR_DOUBT * path.jitter
+        if path.packet_size / pair_seconds > _OTHERS_SHOW * served:
             self._evidence = min(self._others_seen(now) + elapsed, 4 * _EVIDENCE)
             self._evidence_at, self._link_speed = now, speed
 

@@ -26,6 +26,12 @@ def test_random_loss_starves_plain_tfrc_but_not_the_default():
     assert default > 0.95 * 600e3
 
 
+@pytest.mark.parametrize(("jitter", "share"), [(0.01, 0.8), (0.04, 0.55)])
+def test_jitter_is_taken_neither_for_a_queue_nor_for_other_flows(jitter, share):
+    link = LinkSettings(loss=0.05, delay=0.04, jitter=jitter, rate=1e6)
+    assert run_call(looping_clip(300), link, max_bitrate=1e6).bitrate(5, 10) > share * 1e6
+
+
 def test_with_no_cap_the_links_rate_is_found_within_two_seconds():
     record = run_call(small_clip(4), LINK, max_bitrate=None)
     assert record.bitrate(1.5, 2) == pytest.approx(600e3, rel=0.1)
