@@ -68,7 +68,7 @@ def no_resends() -> Generator[None]:
         return best_plan(replace(conditions, round_trip=conditions.round_trip and 1.0), sliding)
 
     with (
-        patched("server.sender.worth_resending", lambda *_: [])(),
+        patched("server.resend.Resender.resend", lambda *_: None)(),
         patched("server.planner.best_plan", plan)(),
     ):
         yield

@@ -46,30 +46,23 @@ def virtual(hours: int, drift: float) -> None:
 
 
 def real(minutes: float) -> None:
+    """Pages of libraries are left out, since the kernel drops those that lie idle."""
     near, far = (f"127.0.0.1:{free_port()}" for _ in range(2))
     with tempfile.TemporaryDirectory() as folder, ExitStack() as closing:
         stats = Path(folder, "stats")
+        flags = "--loop", "--size", "320x136", "--max-bitrate", "500k"
         commands = (
-            [
-                "send",
-                bundled("bikes"),
-                near,
-                "--loop",
-                "--size",
-                "320x136",
-                "--max-bitrate",
-                "500k",
-            ],
+            ["send", bundled("bikes"), near, *flags],
             ["netem", near, far, "--loss", "10%", "--delay", "30ms"],
             ["receive", far, "--output", "-", "--stats", str(stats)],
         )
         running = [start(closing, [MENDCAST, *c], stdout=subprocess.DEVNULL) for c in commands]
-        print("| minute | resident MB: sender | link | receiver | frames | exact |")
+        print("| minute | MB in the heap: sender | link | receiver | frames | exact |")
         print("|---" * 6 + "|")
         begin = time.monotonic()
         for minute in (1, *(minutes * row / ROWS for row in range(1, ROWS + 1))):
             time.sleep(max(0.0, begin + 60 * minute - time.monotonic()))
-            memory = " | ".join(f"{megabytes(process, 'VmRSS'):.1f}" for process in running)
+            memory = " | ".join(f"{megabytes(process, 'RssAnon'):.1f}" for process in running)
             counts = json.loads(stats.read_text().splitlines()[-1])
             frames, exact = counts["frames"], counts["exact_frames"]
             print(f"| {minute:g} | {memory} | {frames} | {exact / frames:.1%} |", flush=True)
