@@ -7,7 +7,7 @@ from ..history import SentPacket
 from ..path import PathMeter
 from ..settings import LOWEST_BITRATE
 from .base import RateLimits
-from .contention import Contention
+from .contention import TRICKLE, Contention
 from .no_feedback import NoFeedbackTimer
 
 _QUEUE_ALLOWED = 0.008  # seconds, on top of what has turned out to be jitter
@@ -103,7 +103,7 @@ class AutoRate:
     def _climbing(self, path: PathMeter, elapsed: float, now: float) -> float:
         jitter = max(self._jitter, path.jitter)
         span = max(0.15, 3 * path.frame_interval) + _SPAN_PER_JITTER * jitter
-        speed = (path.train_rate(span) or self._rate) * (1 - self._headroom)
+        speed = (path.train_rate(span) or max(self._rate, TRICKLE)) * (1 - self._headroom)
         room = min(max(0.0, _LINK_SHARE * speed - self._rate), self._rate)
         boldness = min(1.0, (now - self._drained_at) / _CAUTION_SECONDS)
         creep = _CREEP * self._rate if self._rate <= speed else 0.0

@@ -19,6 +19,7 @@ _PAIR_DOUBT = 0.25  # of the jitter, which squeezes pairs together
 _EVIDENCE, _EVIDENCE_MEMORY = 0.15, 3.0  # seconds
 _LOSS_MEMORY = 8.0  # seconds
 _SPAN = 0.5
+TRICKLE = 100e3 / 8  # below it frames are single packets, which say nothing of the link's speed
 
 
 class Contention:
@@ -67,10 +68,8 @@ class Contention:
         return self._others_seen(now) > _EVIDENCE
 
     def ceiling(self, now: float) -> float:
-        shared = self.is_shared(now)
-        return min(
-            _MOST_OF_LINK * self._link_speed if shared else math.inf, self._by_rate.limit(now)
-        )
+        share = max(_MOST_OF_LINK * self._link_speed, TRICKLE) if self.is_shared(now) else math.inf
+        return min(share, self._by_rate.limit(now))
 
     def _others_seen(self, now: float) -> float:
         return self._evidence * math.exp(min(0.0, self._evidence_at - now) / _EVIDENCE_MEMORY)

@@ -46,6 +46,14 @@ def test_a_drop_in_rate_is_followed_within_half_a_second_and_the_queue_drains():
     assert record.bitrate(5.5, 6) > 0.85 * 600e3
 
 
+@pytest.mark.parametrize("queue", [0.3, 2])
+def test_the_rate_comes_back_from_a_trickle(queue):
+    link = replace(LINK, rate=(600e3, 40e3, 40e3, 600e3, 600e3, 600e3), rate_period=2, queue=queue)
+    record = run_call(looping_clip(330), link, max_bitrate=600e3)
+    assert record.bitrate(4, 6) < 50e3
+    assert record.bitrate(10, 11) > 0.8 * 600e3
+
+
 def test_when_feedback_stops_the_rate_backs_off_and_then_recovers():
     record = run_call(small_clip(6), LINK, max_bitrate=600e3, drop_back=lambda _, now: 1 < now < 4)
     assert record.bitrate(3, 4) < 40e3
