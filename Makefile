@@ -2,7 +2,7 @@ PYTHON ?= python3
 WERROR ?= OFF
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
-ROOMS := api cli client codec common lab netem server web
+ROOMS := api cli client codec common lab media netem server web
 CORE := $(shell find codec/core -name '*.cpp' -o -name '*.hpp')
 ALL_CPP := $(CORE) $(shell find tests -name '*.cpp' -o -name '*.hpp')
 # An editable install lists its modules, so a new file in a folder calls for a new install.

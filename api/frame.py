@@ -7,9 +7,9 @@ import numpy as np
 from av import VideoFrame
 from numpy.typing import NDArray
 
-from ..client.shown import ShownFrame
-from ..common.frames import frame_of
-from ..common.rtp import CLOCK_RATE
+from ..client.video.shown import ShownFrame
+from ..common.rtp.packet import CLOCK_RATE
+from ..media.frames import frame_of
 
 
 class Frame:

@@ -8,14 +8,14 @@ from typing import Self
 
 from aiortc import MediaStreamTrack
 
-from ..client.live import LiveReceiver
+from ..client.endpoint import ReceiverEndpoint
+from ..client.rtp.stream import Stream
 from ..client.settings import ReceiverSettings
-from ..client.shown import ShownFrame
 from ..client.statistics import ReceiverStatistics
-from ..client.stream import Stream
-from ..common.address import parse_address
-from ..common.rtp import CLOCK_RATE
-from ..common.secrecy.keys import find_key
+from ..client.video.shown import ShownFrame
+from ..common.net.address import parse_address
+from ..common.rtp.packet import CLOCK_RATE
+from ..common.srtp.keys import find_key
 from .frame import Frame
 from .inbox import Inbox
 from .tracks import ReceivedTrack
@@ -37,7 +37,7 @@ class Receiver:
         self._listen = parse_address(listen, listen=True)
         self._settings = ReceiverSettings(latency, key=find_key(key))
         self._once = once
-        self._live: LiveReceiver | None = None
+        self._live: ReceiverEndpoint | None = None
         self._running: asyncio.Task[None] | None = None
         self._inbox = Inbox(_ROOM)
         self._inboxes = {self._inbox}
@@ -53,7 +53,7 @@ class Receiver:
         def show(shown: ShownFrame) -> None:
             loop.call_soon_threadsafe(self._deliver, shown, live.receiver.stream)
 
-        self._live = live = await LiveReceiver.start(self._listen, self._settings, show)
+        self._live = live = await ReceiverEndpoint.start(self._listen, self._settings, show)
         self._running = asyncio.create_task(self._run(live))
         return self
 
@@ -90,12 +90,12 @@ class Receiver:
         return ReceivedTrack(inbox, lambda: self._inboxes.discard(inbox))
 
     @property
-    def _started(self) -> LiveReceiver:
+    def _started(self) -> ReceiverEndpoint:
         if self._live is None:
             raise _not_entered()
         return self._live
 
-    async def _run(self, live: LiveReceiver) -> None:
+    async def _run(self, live: ReceiverEndpoint) -> None:
         try:
             await live.run(self._once)
         finally:

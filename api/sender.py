@@ -12,12 +12,12 @@ from av import VideoFrame
 from numpy.typing import NDArray
 
 from ..codec.picture import VideoFormat
-from ..common.address import SocketAddress, parse_address, resolve
 from ..common.errors import BadSetting
-from ..common.fitting import Fitter, natural_format
 from ..common.limits import HIGHEST_FPS, LOWEST_FPS
-from ..common.secrecy.keys import find_key
-from ..server.live import LiveSender
+from ..common.net.address import SocketAddress, parse_address, resolve
+from ..common.srtp.keys import find_key
+from ..media.fitting import Fitter, natural_format
+from ..server.endpoint import SenderEndpoint
 from ..server.sender import Sender as SenderCore
 from ..server.settings import SenderSettings
 from ..server.statistics import SenderStatistics
@@ -48,7 +48,7 @@ class Sender:
         self._interval = float(1 / self._fps)
         self._settings = SenderSettings(max_bitrate=max_bitrate, key=find_key(key))
         self._peer: SocketAddress | None = None
-        self._stream: tuple[LiveSender, Fitter] | None = None
+        self._stream: tuple[SenderEndpoint, Fitter] | None = None
         self._sending: asyncio.Task[None] | None = None
         self._due = -math.inf
         self._left = False
@@ -84,7 +84,7 @@ class Sender:
         first = self._stream is None
         if self._stream is None:
             format = natural_format(frame, self._fps, _SQUARE)
-            self._stream = LiveSender(self._peer, format, self._settings), Fitter(format)
+            self._stream = SenderEndpoint(self._peer, format, self._settings), Fitter(format)
         # Shielded: a frame that is encoded and not sent would put the two ends out of step.
         self._sending = asyncio.create_task(self._send(frame, *self._stream, first))
         await asyncio.shield(self._sending)
@@ -114,7 +114,9 @@ class Sender:
     async def _wait_for_turn(self) -> None:
         await asyncio.sleep(max(0.0, self._due - time.monotonic()))
 
-    async def _send(self, frame: VideoFrame, live: LiveSender, fitter: Fitter, first: bool) -> None:
+    async def _send(
+        self, frame: VideoFrame, live: SenderEndpoint, fitter: Fitter, first: bool
+    ) -> None:
         if first:
             await live.agree_on_keys()
         picture = await asyncio.to_thread(fitter.fit, frame, _SQUARE)

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from mendcast.lab.clips import Clip
 from mendcast.lab.papers import concealment
-from mendcast.server.sources.opening import open_source
+from mendcast.media.sources.opening import open_source
 
 WIDEST = 640
 EXPERIMENTS = {

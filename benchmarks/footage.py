@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from mendcast.codec.picture import Picture, VideoFormat
-from mendcast.server.sources.opening import open_source
+from mendcast.media.sources.opening import open_source
 
 _BUNDLED = "carphone_pristine", "bikes", "bigbuckbunny"
 _SUFFIXES = {".264", ".h264", ".avi", ".mkv", ".mov", ".mp4", ".webm", ".y4m"}

@@ -12,8 +12,8 @@ from pathlib import Path
 from mendcast.codec.encoder import Encoder, FramePlan
 from mendcast.codec.picture import Picture, VideoFormat
 from mendcast.common.units import parse_bitrate, parse_share, parse_size
+from mendcast.media.sources.opening import open_source
 from mendcast.server.refresh.registry import refresh
-from mendcast.server.sources.opening import open_source
 
 FRAMES = 120
 SLICE_BYTES = 1160

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from ..common.errors import BadSetting, MendcastError
-from ..common.urls import hide_urls
+from ..media.urls import hide_urls
 
 # Each is a function in the module of the same name; the help lists them in this order.
 COMMANDS = [

@@ -8,7 +8,7 @@ def cameras() -> None:
 
     Example: run `mendcast cameras`, then `mendcast send camera:1 HOST:5004`.
     """
-    from ..server.sources.camera.devices import list_cameras
+    from ..media.sources.camera.devices import list_cameras
 
     found = list_cameras()
     if not found:

@@ -63,14 +63,14 @@ def demo(
     latency
         The whole budget from capture to display.
     """
-    from ..client.sinks.opening import open_sink
-    from ..common.shell import run
     from ..lab.demo import demo_ends, demo_output, open_demo_source, run_demo
-    from .display import print_comparison, progress_bar
+    from ..media.sinks.opening import open_sink
+    from .running.event_loop import run
+    from .running.results import print_comparison, progress_bar
 
     settings = link.settings()
     if (address := page.address()) is not None:
-        from ..web.comparison import compare_on_loopback
+        from ..web.demo import compare_on_loopback
 
         if output is not None:
             raise BadSetting("give --web or --output, not both")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 if TYPE_CHECKING:
-    from ..common.secrecy.keys import Key
+    from ..common.srtp.keys import Key
 
 
 @Parameter(name="*")
@@ -20,7 +20,7 @@ class KeyFlags:
     """Read the passphrase from the first line of a file."""
 
     def find(self) -> "Key | None":
-        from ..common.secrecy.keys import find_key
+        from ..common.srtp.keys import find_key
 
         return find_key(self.key, self.key_file)
 

@@ -20,9 +20,9 @@ def netem(listen: str, target: str, /, *, link: LinkFlags = CLEAN_LINK) -> None:
     target
         Where to send, as HOST:PORT.
     """
-    from ..common.address import parse_address
-    from ..common.shell import run
+    from ..common.net.address import parse_address
     from ..netem.relay import serve
+    from .running.event_loop import run
 
     addresses = parse_address(listen, listen=True), parse_address(target, listen=False)
     run(serve(*addresses, link.settings(), partial(print, file=sys.stderr)))

@@ -48,9 +48,9 @@ def receive(
     stats
         Append statistics to this file, as a JSON line each second.
     """
-    from ..client.program import receive_to
-    from ..common.address import parse_address
-    from ..common.shell import run
+    from ..common.net.address import parse_address
+    from .running.event_loop import run
+    from .running.receiving import receive_to
 
     address, watcher = parse_address(listen, listen=True), None
     if (page_address := page.address()) is not None:

@@ -39,7 +39,7 @@ def reproduce(
     from ..lab.report import reproduce as report
     from ..lab.report.bench import Bench
     from ..lab.report.footage import load_footage
-    from .display import progress_bar
+    from .running.results import progress_bar
 
     papers = report.chosen_papers(paper)
     report.require_plots()

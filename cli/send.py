@@ -49,10 +49,10 @@ def send(
     stats
         Append statistics to this file, as a JSON line each second.
     """
-    from ..common.address import parse_address
-    from ..common.shell import run
-    from ..server.program import send_from
-    from ..server.sources.opening import open_source
+    from ..common.net.address import parse_address
+    from ..media.sources.opening import open_source
+    from .running.event_loop import run
+    from .running.sending import send_from
 
     address = parse_address(target, listen=False)
     opener = partial(open_source, source, size, fps, loop)

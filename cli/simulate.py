@@ -52,7 +52,7 @@ def simulate(
     from ..lab import simulate as lab
     from ..lab.call import Ends
     from ..lab.clips import load_clip
-    from .display import print_summary, progress_bar
+    from .running.results import print_summary, progress_bar
 
     ends = Ends(sender.settings(), receiver.settings())
     scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback)

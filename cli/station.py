@@ -50,10 +50,10 @@ def station(
     web_address
         For the receiver: where to serve the dashboard.
     """
-    from ..common.address import parse_address
-    from ..common.shell import run
+    from ..common.net.address import parse_address
     from ..lab.demo import open_demo_source
     from ..web.stations import Stations, run_netem, run_receiver, run_sender
+    from .running.event_loop import run
 
     stations = Stations(*(parse_address(text, listen=False) for text in (sender, netem, receiver)))
     if role == "netem":

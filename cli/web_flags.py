@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 if TYPE_CHECKING:
-    from ..common.address import Address
+    from ..common.net.address import Address
 
 LOCAL_PAGE = "127.0.0.1:8080"
 
@@ -27,7 +27,7 @@ class WebFlags:
 
 def page_address(text: str) -> "Address":
     """A bare port stays on loopback: it takes `:PORT` to open the page to the network."""
-    from ..common.address import parse_address
+    from ..common.net.address import parse_address
 
     bare = text.strip().isdecimal()
     return parse_address(f"127.0.0.1:{text.strip()}" if bare else text, listen=True)

@@ -2,8 +2,8 @@
 
 import math
 
-from ..common.h264_payload import unit_count
-from ..common.rtp import MediaPacket
+from ..common.rtp.h264_payload import unit_count
+from ..common.rtp.packet import MediaPacket
 
 MOST_PACKETS_A_SECOND = 20_000
 MOST_UNITS_A_FRAME = 16_384  # slices and other NAL units; a fragment counts as one

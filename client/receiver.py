@@ -9,16 +9,16 @@ from random import Random
 from aiortc.rtp import RtpPacket
 
 from ..common.errors import MalformedPacket
-from ..common.h264_payload import is_h264
-from ..common.mtu import LARGEST_MTU
-from ..common.rtcp import Compound, is_rtcp
-from ..common.rtp import MEDIA_PAYLOAD_TYPE, Flow, Integrity, read_rtp
-from ..common.status import SenderStatus
+from ..common.rtp.h264_payload import is_h264
+from ..common.rtp.mtu import LARGEST_MTU
+from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, read_rtp
+from ..common.rtp.rtcp import Compound, is_rtcp
+from ..common.rtp.status import SenderStatus
+from .rtp.stream import Stream
+from .rtp.third_party import Probation
 from .settings import ReceiverSettings
-from .shown import ShownFrame
 from .statistics import ReceiverStatistics
-from .stock import Probation
-from .stream import Stream
+from .video.shown import ShownFrame
 
 
 class Receiver:
@@ -76,7 +76,7 @@ class Receiver:
         # A stock sender's own padding may pass for the short check of a header.
         padded = integrity is Integrity.PAYLOAD_DAMAGED and self._stream_of(packet.ssrc, False)
         if integrity is Integrity.UNCHECKED or padded:
-            return self._take_stock_packet(packet, size, now)
+            return self._take_third_party_packet(packet, size, now)
         if not 0 <= packet.payload_type - MEDIA_PAYLOAD_TYPE < len(Flow):
             return False
         if not packet.payload or size > LARGEST_MTU:
@@ -95,7 +95,7 @@ class Receiver:
             stream.take_packet(flow, packet, size, now)
         return stream is not None
 
-    def _take_stock_packet(self, packet: RtpPacket, size: int, now: float) -> bool:
+    def _take_third_party_packet(self, packet: RtpPacket, size: int, now: float) -> bool:
         if packet.payload_type < MEDIA_PAYLOAD_TYPE:
             return False
         if (ours := self._stream_of(packet.ssrc, True)) and ours.presence.is_live(now):
@@ -111,8 +111,8 @@ class Receiver:
             if (stream := self._stream_of(packet.ssrc, False)) is None:
                 return False
             self.bad_datagrams -= 1
-            stream.take_stock_packet(*earlier, now)
-        stream.take_stock_packet(packet, size, now)
+            stream.take_third_party_packet(*earlier, now)
+        stream.take_third_party_packet(packet, size, now)
         return True
 
     def _stream_of(self, ssrc: int, checked: bool) -> Stream | None:

@@ -5,8 +5,8 @@ from typing import get_args
 
 from ..codec.conceal.registry import concealment
 from ..common.errors import BadSetting
-from ..common.secrecy.keys import Key
-from .damage import DamagePolicy
+from ..common.srtp.keys import Key
+from .video.damage import DamagePolicy
 
 SHORTEST_LATENCY, LONGEST_LATENCY = 0.001, 10.0
 

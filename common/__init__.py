@@ -1,1 +1,1 @@
-"""What the sender and the receiver share."""
+"""Formats that both ends speak. It loads no FFmpeg, OpenCV or terminal code."""

@@ -6,12 +6,12 @@ from functools import partial
 
 from ..client.receiver import Receiver
 from ..client.settings import ReceiverSettings
-from ..client.shown import ShownFrame
+from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
-from ..server.coder import CodedFrame
 from ..server.sender import Sender
 from ..server.settings import SenderSettings
-from .clock import VirtualAlarm, VirtualClock
+from ..server.video.encoder import EncodeResult
+from .clock import VirtualClock, VirtualTimer
 from .score import Scorer
 
 # From a datagram and its sending time, to what comes out at the far end and when.
@@ -46,7 +46,7 @@ class Call:
         self.sender = Sender(format, ends.sender, seed)
         self.receiver = Receiver(ends.receiver, seed)
         self.scorer = Scorer(format, ends.receiver.latency)
-        self.on_coded: Callable[[CodedFrame], None] = lambda _: None
+        self.on_coded: Callable[[EncodeResult], None] = lambda _: None
         self.on_shown: Callable[[ShownFrame, Picture | None], None] = lambda _frame, _source: None
         self.captured = 0
         self._clock = clock
@@ -56,8 +56,8 @@ class Call:
         self._start = clock.now
         self._interval = float(1 / format.fps)
         self._pixels = format.width * format.height
-        self._sender_alarm = VirtualAlarm(clock, self._serve_sender)
-        self._receiver_alarm = VirtualAlarm(clock, self._serve_receiver)
+        self._sender_timer = VirtualTimer(clock, self._serve_sender)
+        self._receiver_timer = VirtualTimer(clock, self._serve_receiver)
         self._over_at: float | None = None
         clock.at(clock.now, self._capture)
 
@@ -86,7 +86,7 @@ class Call:
             self._clock.at(now + busy, partial(self._send, self.sender.coder.encode(order)))
         self._clock.at(self._start + self.captured * self._interval, self._capture)
 
-    def _send(self, coded: CodedFrame) -> None:
+    def _send(self, coded: EncodeResult) -> None:
         self.sender.send(coded, self._clock.now)
         self.on_coded(coded)
         self._serve_sender()
@@ -98,7 +98,7 @@ class Call:
         for datagram in self.sender.poll(now):
             for arrival, data in self._forward(datagram, now):
                 self._clock.at(arrival, partial(self._serve_receiver, data))
-        self._sender_alarm.set(self.sender.next_deadline)
+        self._sender_timer.set(self.sender.next_deadline)
 
     def _serve_receiver(self, datagram: bytes | None = None) -> None:
         rate, receiver = self._ends.receiver_clock_rate, self.receiver
@@ -115,4 +115,4 @@ class Call:
                 for arrival, data in self._backward(report, self._clock.now):
                     self._clock.at(arrival, partial(self._serve_sender, data))
             due = min(due, receiver.feedback_due)
-        self._receiver_alarm.set((due - 1000) / rate)
+        self._receiver_timer.set((due - 1000) / rate)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.errors import BadSetting, MediaError
-from ..server.sources.opening import SCENE, open_source
+from ..media.sources.opening import SCENE, open_source
 
 _SCENE_SECONDS = 10
 _MOST_BYTES = 2e9

@@ -22,7 +22,7 @@ class VirtualClock:
             action()
 
 
-class VirtualAlarm:
+class VirtualTimer:
     """One timer that can be moved. Like a real one, it rings no sooner than a moment from now."""
 
     _RESOLUTION = 1e-4

@@ -10,18 +10,18 @@ from dataclasses import dataclass
 from itertools import count
 
 from ..client.settings import ReceiverSettings
-from ..client.shown import ShownFrame
-from ..client.sinks.base import Sink
-from ..client.sinks.display import display_available
-from ..client.writer import SinkWriter
+from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
-from ..common.rtp import CLOCK_RATE
+from ..common.rtp.packet import CLOCK_RATE
 from ..common.serial import unwrap
+from ..media.capture import Capture
+from ..media.sinks.base import Sink
+from ..media.sinks.display import display_available
+from ..media.sinks.writer import SinkWriter
+from ..media.sources.base import Source
+from ..media.sources.opening import open_source
 from ..netem.model import LinkSettings
-from ..server.capture import Capture
 from ..server.settings import SenderSettings
-from ..server.sources.base import Source
-from ..server.sources.opening import open_source
 from .call import Ends
 from .loopback import LoopbackCall, loopback_call
 from .score import Score

@@ -7,13 +7,13 @@ from contextlib import ExitStack, asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
 
-from ..client.live import LiveReceiver
-from ..client.shown import ShownFrame
+from ..client.endpoint import ReceiverEndpoint
+from ..client.video.shown import ShownFrame
 from ..codec.picture import VideoFormat
-from ..common.address import Address
+from ..common.net.address import Address
 from ..netem.model import LinkSettings
 from ..netem.relay import Relay
-from ..server.live import LiveSender
+from ..server.endpoint import SenderEndpoint
 from .call import Ends
 from .score import Scorer
 
@@ -22,9 +22,9 @@ _ANY_PORT = Address("127.0.0.1", 0)
 
 @dataclass(frozen=True)
 class LoopbackCall:
-    sender: LiveSender
+    sender: SenderEndpoint
     relay: Relay
-    receiver: LiveReceiver
+    receiver: ReceiverEndpoint
     scorer: Scorer
 
 
@@ -46,11 +46,11 @@ async def loopback_call(
         loop.call_soon_threadsafe(partial(note, frame, time.monotonic()))
 
     with ExitStack() as closing:
-        receiver = await LiveReceiver.start(_ANY_PORT, ends.receiver, show)
+        receiver = await ReceiverEndpoint.start(_ANY_PORT, ends.receiver, show)
         closing.callback(receiver.close)
         relay = await Relay.start(_ANY_PORT, receiver.address, link)
         closing.callback(relay.close)
-        sender = await LiveSender.start(relay.address, format, ends.sender)
+        sender = await SenderEndpoint.start(relay.address, format, ends.sender)
         closing.callback(sender.close)
         sender.on_picture = scorer.add_source
         yield LoopbackCall(sender, relay, receiver, scorer)

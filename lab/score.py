@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..client.shown import ShownFrame
+from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, Plane, VideoFormat
-from ..common.rtp import CLOCK_RATE
+from ..common.rtp.packet import CLOCK_RATE
 from .metrics import psnr
 
 FREEZE = 0.15  # seconds beyond a frame's own time with no change of picture

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from ..common.rtcp import is_rtcp
+from ..common.rtp.rtcp import is_rtcp
 from ..netem.model import Lane, LinkSettings
 from .call import Call, Carrier, Ends
 from .clips import Clip

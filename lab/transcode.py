@@ -8,9 +8,6 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from ..client.sinks.base import Sink, SinkClosed
-from ..client.sinks.opening import open_sink
-from ..client.sinks.raw import RawSink
 from ..codec.annexb import join_units, split_units
 from ..codec.conceal.interface import Concealment
 from ..codec.decoder import decode_stream
@@ -19,9 +16,12 @@ from ..codec.encoding.importance import scheduled_qp
 from ..codec.errors import MalformedStream
 from ..codec.picture import Picture
 from ..common.errors import BadSetting, MediaError
-from ..common.output import Output
-from ..server.sources.byte_stream import ByteStream
-from ..server.sources.opening import SCENE, open_source
+from ..media.output import Output
+from ..media.sinks.base import Sink, SinkClosed
+from ..media.sinks.opening import open_sink
+from ..media.sinks.raw import RawSink
+from ..media.sources.byte_stream import ByteStream
+from ..media.sources.opening import SCENE, open_source
 
 DEFAULT_QP = 28
 _SCENE_FRAMES = 300

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from ..common.address import Address, SocketAddress, UdpSocket, open_towards, open_udp, resolve
 from ..common.errors import BadSetting, NetworkError
+from ..common.net.address import Address, SocketAddress, UdpSocket, open_towards, open_udp, resolve
 from .courier import Courier
 from .model import Lane, LinkSettings
 

@@ -5,26 +5,26 @@ from random import Random
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.errors import MalformedPacket
-from ..common.rtcp import Compound, is_rtcp
-from ..common.rtp import FRAMING_BYTES, Flow
-from ..common.status import SenderStatus
-from .budget import Budget
-from .coder import CodedFrame, FrameCoder, FrameOrder, reference_count
-from .congestion.registry import congestion
-from .effort import Effort
-from .hiding import HidingSwitch
-from .media_clock import MediaClock
-from .outbox import Outbox
-from .packetiser import Packetiser
-from .peer import Peer
-from .planner import Planner
-from .protection.plan import WINDOW_FRAMES
-from .recovery import Recovery, Restart
-from .reports import Reports
-from .resend import Resender
+from ..common.rtp.packet import FRAMING_BYTES, Flow
+from ..common.rtp.rtcp import Compound, is_rtcp
+from ..common.rtp.status import SenderStatus
+from .allocation.allocator import OUTAGE, Throttle
+from .allocation.plan import WINDOW_FRAMES
+from .allocation.planner import Planner
+from .allocation.token_bucket import Budget
+from .fec.protector import Packetiser
+from .path.congestion.registry import congestion
+from .rtp.media_clock import MediaClock
+from .rtp.packetiser import Outbox
+from .rtp.peer import Peer
+from .rtp.repair_window import Recovery, Restart
+from .rtp.reports import Reports
+from .rtp.resend import Resender
 from .settings import SenderSettings
 from .statistics import SenderStatistics
-from .throttle import OUTAGE, Throttle
+from .video.effort import Effort
+from .video.encoder import EncodeJob, EncodeResult, VideoEncoder, reference_count
+from .video.hiding import HidingSwitch
 
 IPV4_OVERHEAD, IPV6_OVERHEAD = 28, 48
 _ANSWER_WAIT = 1.0  # before the sweep starts, and between key frames for a stock receiver
@@ -43,7 +43,7 @@ class Sender:
         ip_overhead: int = IPV4_OVERHEAD,
     ) -> None:
         random, (rows, columns) = Random(seed), format.grid
-        self.coder = FrameCoder(format, settings, seed)
+        self.coder = VideoEncoder(format, settings, seed)
         self._settings = settings
         self._interval = float(1 / format.fps)
         self._packet_overhead = FRAMING_BYTES + ip_overhead
@@ -96,7 +96,7 @@ class Sender:
 
     def order(
         self, picture: Picture, captured_at: float, now: float, dropped: int = 0
-    ) -> FrameOrder | None:
+    ) -> EncodeJob | None:
         """How to code this picture, or None to skip it. `dropped` frames came before it unseen."""
         timestamp, frame_time = self._clock.stamp(captured_at, dropped)
         self.timestamp = timestamp
@@ -118,7 +118,7 @@ class Sender:
         unanswered = self._peer.status is None and now > self._key_at + _ANSWER_WAIT
         sweep = self._settings.joinable and unanswered
         loss = self._lasting_loss() if self._frames else 0.0
-        return FrameOrder(
+        return EncodeJob(
             picture,
             timestamp,
             frame_time,
@@ -131,7 +131,7 @@ class Sender:
             self._hiding.is_on(self._peer.status, now),
         )
 
-    def send(self, coded: CodedFrame, now: float) -> None:
+    def send(self, coded: EncodeResult, now: float) -> None:
         order, packets = coded.order, self._packetiser.packets_of(coded)
         fresh = coded.frame.idr or order.restart is not None
         self._recovery.add_frame(packets[0].sequence, packets[-1].sequence, fresh, coded.frame.idr)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
 from ..common.errors import BadSetting
-from ..common.mtu import LARGEST_MTU, SMALLEST_MTU, SMALLEST_SECRET_MTU
+from ..common.rtp.mtu import LARGEST_MTU, SMALLEST_MTU, SMALLEST_SECRET_MTU
 
 if TYPE_CHECKING:
-    from ..common.secrecy.keys import Key
+    from ..common.srtp.keys import Key
 
 FecName = Literal["auto", "off", "across", "interleaved", "unequal", "paper"]
 CongestionName = Literal["auto", "tfrc", "paper", "off"]

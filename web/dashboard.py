@@ -11,9 +11,9 @@ from functools import partial
 
 from aiohttp import web
 
-from ..common.address import Address
+from ..cli.running.terminal import notice
 from ..common.errors import NetworkError
-from ..common.status_line import notice
+from ..common.net.address import Address
 from ..common.tasks import first_of
 from . import metrics
 from .assets import asset_routes

@@ -7,8 +7,8 @@ from typing import Protocol, TypedDict, cast
 
 from aiohttp import web
 
-from ..common.address import Address
 from ..common.errors import BadSetting
+from ..common.net.address import Address
 from ..netem.relay import Relay
 from ..netem.settings import LinkSettings
 

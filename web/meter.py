@@ -3,8 +3,8 @@
 from collections import deque
 from dataclasses import dataclass, replace
 
-from ..client.shown import ShownFrame
 from ..client.statistics import ReceiverStatistics
+from ..client.video.shown import ShownFrame
 
 WINDOW = 2.0
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..codec.picture import Plane
-from ..common.rtp import CLOCK_RATE
+from ..common.rtp.packet import CLOCK_RATE
 from ..common.serial import unwrap
 
 _HEADER = struct.Struct("!IIdH")

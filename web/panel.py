@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..client.live import LiveReceiver
-from ..client.shown import ShownFrame
-from ..client.stream import Stream
+from ..client.endpoint import ReceiverEndpoint
+from ..client.rtp.stream import Stream
+from ..client.video.shown import ShownFrame
 from ..lab.metrics import psnr
 from .meter import Meter
 from .originals import Original
@@ -37,7 +37,7 @@ class _Held:
 class Panel:
     """Early pictures wait for their deadline: motion is even, and two streams stay in step."""
 
-    def __init__(self, label: Label, live: LiveReceiver) -> None:
+    def __init__(self, label: Label, live: ReceiverEndpoint) -> None:
         self.label = label
         self.live = live
         self._meter = Meter()

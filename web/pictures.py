@@ -9,10 +9,10 @@ import av
 import numpy as np
 from av.video.reformatter import ColorRange
 
-from ..client.shown import ShownFrame
+from ..client.video.shown import ShownFrame
 from ..codec.picture import VideoFormat
-from ..common.filters import Filter, FilterChain
-from ..common.frames import frame_of
+from ..media.filters import Filter, FilterChain
+from ..media.frames import frame_of
 
 # Stream, width and height as decoded, and the shape to show them in. static/screen.js reads it.
 HEADER = struct.Struct("!BHHf")

@@ -9,8 +9,8 @@ from contextlib import asynccontextmanager
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
-from ..common.address import Address, resolve
 from ..common.errors import BadSetting, NetworkError
+from ..common.net.address import Address, resolve
 
 _LARGEST_REQUEST = 4096
 _CLOSING_SECONDS = 0.2

@@ -13,14 +13,14 @@ from dataclasses import dataclass
 import aiohttp
 from aiohttp import web
 
-from ..common.address import Address
+from ..cli.running.terminal import notice
 from ..common.errors import BadSetting, NetworkError
-from ..common.status_line import notice
+from ..common.net.address import Address
 from ..common.tasks import first_of
+from ..media.sources.base import Source
 from ..netem.settings import LinkSettings
-from ..server.sources.base import Source
-from .comparison import receiving_both, send_both
 from .dashboard import Dashboard
+from .demo import receiving_both, send_both
 from .link import LinkReport, link_routes, local_link
 from .originals import Original, Originals
 from .serving import serving

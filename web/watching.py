@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from ..client.live import LiveReceiver
-from ..client.program import Show
-from ..common.address import Address
+from ..cli.running.receiving import Show
+from ..client.endpoint import ReceiverEndpoint
+from ..common.net.address import Address
 from ..common.tasks import Job
 from .dashboard import Dashboard
 from .panel import Label, Panel
 
 
-def watch(page: Address, live: LiveReceiver) -> tuple[Show, Job, Callable[[], int]]:
+def watch(page: Address, live: ReceiverEndpoint) -> tuple[Show, Job, Callable[[], int]]:
     """Once `page` is bound, this is a `Watcher` for `receive_to`."""
     panel = Panel(Label("mendcast", "mendcast", f"UDP port {live.address.port}"), live)
     dashboard = Dashboard([panel])

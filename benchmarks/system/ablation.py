@@ -13,15 +13,15 @@ from unittest.mock import patch
 from links import LATENCY, LINKS, Link
 from reel import bundled, looped
 
-from mendcast.client.orders import PlayOrder
+from mendcast.client.jitter_buffer.frames import DecodeJob
 from mendcast.client.settings import ReceiverSettings
 from mendcast.codec.encoder import EncodedFrame, Encoder, FramePlan
 from mendcast.codec.picture import Picture
 from mendcast.lab.call import Ends
 from mendcast.lab.parallel import map_on_all_cores
 from mendcast.lab.simulate import Scenario, run_once
-from mendcast.server.protection.plan import Conditions, Plan, best_plan
-from mendcast.server.recovery import Recovery, Restart
+from mendcast.server.allocation.plan import Conditions, Plan, best_plan
+from mendcast.server.rtp.repair_window import Recovery, Restart
 from mendcast.server.settings import SenderSettings
 
 UNSCORED_SECONDS = 3
@@ -35,8 +35,8 @@ def rule_of_thumb(conditions: Conditions, sliding: bool | None) -> Plan:
     return Plan(packets, min(parity, packets - 1), 0.0)
 
 
-def never_late(*fields: object, repairable: bool) -> PlayOrder:
-    return PlayOrder(*fields, repairable=False)
+def never_late(*fields: object, repairable: bool) -> DecodeJob:
+    return DecodeJob(*fields, repairable=False)
 
 
 def key_frames(recovery: Recovery) -> Restart | None:
@@ -80,7 +80,7 @@ VARIANTS = {
         patched("server.planner.best_plan", rule_of_thumb),
         {},
     ),
-    "2 off: nothing is decoded again": (patched("client.stream.PlayOrder", never_late), {}),
+    "2 off: nothing is decoded again": (patched("client.stream.DecodeJob", never_late), {}),
     "2 off: no resends": (no_resends, {}),
     "2 off: parity within a frame only": (nullcontext, {"fec": "across"}),
     "3 off: a key frame where repair fails": (

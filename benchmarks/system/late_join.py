@@ -18,9 +18,9 @@ from random import Random
 import av
 
 from mendcast.codec.annexb import join_units
-from mendcast.common.h264_payload import units_of
-from mendcast.common.rtcp import is_rtcp
-from mendcast.common.rtp import MediaPacket, read_rtp
+from mendcast.common.rtp.h264_payload import units_of
+from mendcast.common.rtp.packet import MediaPacket, read_rtp
+from mendcast.common.rtp.rtcp import is_rtcp
 
 MENDCAST = Path(sys.executable).with_name("mendcast")
 WIDTH, HEIGHT, WATCH_SECONDS = 320, 180, 4.5

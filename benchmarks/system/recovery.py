@@ -19,9 +19,9 @@ from namespaces import Host, routed_hosts
 from reel import bundled, looped
 from stage import Screen, watch
 
-from mendcast.common.y4m import FRAME_MARK, format_header
 from mendcast.lab.clips import Clip
 from mendcast.lab.metrics import psnr
+from mendcast.media.y4m import FRAME_MARK, format_header
 
 OUTAGE, SETTLING = 10.0, 4.0  # seconds
 GOOD_PSNR, GOOD_RUN = 30, 15  # a picture is back once this many in a row are good and new

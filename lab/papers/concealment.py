@@ -24,7 +24,7 @@ from ...codec.conceal.registry import concealment
 from ...codec.decoder import Decoder
 from ...codec.encoder import Encoder, EncoderSettings, FramePlan
 from ...codec.picture import Picture
-from ...common.frames import picture_of
+from ...media.frames import picture_of
 from ..clips import Clip
 from ..metrics import psnr
 

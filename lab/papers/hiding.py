@@ -19,8 +19,8 @@ from ...codec.hiding.salvage import Salvage, Verdict, is_slice
 from ...codec.picture import MACROBLOCK
 from ...netem.bit_errors import BitErrors
 from ...netem.model import Lane, LinkSettings
-from ...server.coder import CodedFrame
 from ...server.settings import SenderSettings
+from ...server.video.encoder import EncodeResult
 from ..call import Call, Ends
 from ..clips import Clip
 from ..simulate import Scenario, Summary, run_once, summarise
@@ -81,8 +81,8 @@ def detection(clip: Clip, trial: Trial, runs: int) -> Detection:
     return Detection(verdicts, **{name: counts[name] for name in [*Detection.__annotations__][1:]})
 
 
-def _stream(clip: Clip, trial: Trial) -> list[CodedFrame]:
-    frames: list[CodedFrame] = []
+def _stream(clip: Clip, trial: Trial) -> list[EncodeResult]:
+    frames: list[EncodeResult] = []
 
     def record(call: Call) -> None:
         call.on_coded = frames.append
@@ -93,7 +93,7 @@ def _stream(clip: Clip, trial: Trial) -> list[CodedFrame]:
 
 
 def _judge(
-    frames: list[CodedFrame], errors: BitErrors, correct: bool
+    frames: list[EncodeResult], errors: BitErrors, correct: bool
 ) -> Iterator[tuple[list[Verdict], dict[str, int]]]:
     """As in the receiver, each frame is judged by what is left of the next."""
     decoder, before = Decoder(), list[Decoder]()

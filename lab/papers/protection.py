@@ -12,12 +12,12 @@ from typing import Literal
 from aiortc.rtp import RtpPacket
 
 from ...client.settings import ReceiverSettings
-from ...common.parity.payload import Stripe, parse_payload
-from ...common.rtcp import is_rtcp
-from ...common.rtp import MEDIA_PAYLOAD_TYPE, Flow, read_rtp
+from ...common.fec.payload import Stripe, parse_payload
+from ...common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, read_rtp
+from ...common.rtp.rtcp import is_rtcp
 from ...netem.model import Lane, LinkSettings
-from ...server.protection import residual
-from ...server.protection.channel import Channel
+from ...server.fec import residual
+from ...server.path.channel import Channel
 from ...server.settings import SenderSettings
 from ..call import Ends
 from ..clips import Clip

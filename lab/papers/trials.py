@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice
 
-from ...client.shown import ShownFrame
+from ...client.video.shown import ShownFrame
 from ...codec.picture import Picture
 from ...netem.model import Lane
 from ..call import Call

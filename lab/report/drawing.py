@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ...codec.picture import Picture, VideoFormat
-from ...common.frames import frame_of
+from ...media.frames import frame_of
 from .content import Plot
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from ...common.errors import MediaError, MendcastError
-from ...server.sources.opening import SCENE
+from ...media.sources.opening import SCENE
 from ..clips import Clip, load_clip
 
 QCIF = 176, 144

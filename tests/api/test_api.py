@@ -11,9 +11,9 @@ from aiortc import AudioStreamTrack, MediaStreamTrack
 from aiortc.mediastreams import MediaStreamError
 
 from mendcast.api import MendcastError, Receiver, Sender
-from mendcast.common.address import Address
-from mendcast.common.rtcp import Compound
-from mendcast.common.status import ReceiverStatus
+from mendcast.common.net.address import Address
+from mendcast.common.rtp.rtcp import Compound
+from mendcast.common.rtp.status import ReceiverStatus
 from mendcast.netem.relay import Relay
 from mendcast.netem.settings import LinkSettings
 from support.udp import ANY_PORT, mailbox

@@ -1,10 +1,11 @@
 """A sender that passes a limit loses what is beyond it, and the receiver's memory is bounded."""
 
-from mendcast.client import frames, unplayed
+from mendcast.client.jitter_buffer import buffer as unplayed
 from mendcast.client.limits import MOST_PACKETS_A_SECOND, MOST_UNITS_A_FRAME
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
-from mendcast.common.rtp import Flow, write_rtp
+from mendcast.client.video import open_frames as frames
+from mendcast.common.rtp.packet import Flow, write_rtp
 
 FILLER = b"\x0c" + b"\xff" * 99
 

@@ -6,11 +6,11 @@ import pytest
 
 from mendcast.client.settings import ReceiverSettings
 from mendcast.codec.hiding.salvage import Verdict, carries_indicators
-from mendcast.common.rtp import Flow
-from mendcast.common.status import ReceiverStatus
+from mendcast.common.rtp.packet import Flow
+from mendcast.common.rtp.status import ReceiverStatus
 from mendcast.lab.papers import hiding
 from mendcast.netem.model import Lane, LinkSettings
-from mendcast.server.hiding import HidingSwitch
+from mendcast.server.video.hiding import HidingSwitch
 from support.calls import flow_of, looping_clip, run_call
 
 LINK = LinkSettings(delay=0.02)

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from mendcast.common.rtp import Flow
+from mendcast.common.rtp.packet import Flow
 from mendcast.lab.call import Ends
 from mendcast.lab.simulate import Scenario, run_once, simulate
 from mendcast.netem.model import LinkSettings

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from mendcast.codec.picture import Picture, VideoFormat
-from mendcast.common.rtp import Flow
+from mendcast.common.rtp.packet import Flow
 from mendcast.lab.clips import Clip
 from mendcast.lab.clock import VirtualClock
 from mendcast.netem.model import LinkSettings
-from mendcast.server.media_clock import MediaClock
+from mendcast.server.rtp.media_clock import MediaClock
 from support.calls import flow_of, looping_clip, run_call, start_call
 
 LINK = LinkSettings(delay=0.02, rate=400e3)

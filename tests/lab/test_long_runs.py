@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from mendcast.common.rtp import Flow, read_rtp
+from mendcast.common.rtp.packet import Flow, read_rtp
 from mendcast.netem.model import LinkSettings
 from mendcast.server import sender
 from support.calls import flow_of, looping_clip, run_call

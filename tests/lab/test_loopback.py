@@ -13,14 +13,14 @@ from random import Random
 import numpy as np
 import pytest
 
-from mendcast.client.live import LiveReceiver
+from mendcast.client.endpoint import ReceiverEndpoint
 from mendcast.client.settings import ReceiverSettings
-from mendcast.common.address import open_towards
-from mendcast.common.secrecy.keys import Key
+from mendcast.common.net.address import open_towards
+from mendcast.common.srtp.keys import Key
 from mendcast.lab.call import Ends
 from mendcast.lab.loopback import loopback_call
 from mendcast.netem.model import LinkSettings
-from mendcast.server.live import LiveSender
+from mendcast.server.endpoint import SenderEndpoint
 from mendcast.server.settings import SenderSettings
 from support.calls import looping_clip
 from support.udp import ANY_PORT
@@ -128,8 +128,8 @@ async def test_failed_sends_are_counted_and_the_picture_comes_back(code):
 
 async def test_feedback_follows_a_sender_whose_port_changes():
     shown, clip = [], looping_clip(40)
-    receiver = await LiveReceiver.start(ANY_PORT, ENDS.receiver, shown.append)
-    sender = await LiveSender.start(receiver.address, clip.format, ENDS.sender)
+    receiver = await ReceiverEndpoint.start(ANY_PORT, ENDS.receiver, shown.append)
+    sender = await SenderEndpoint.start(receiver.address, clip.format, ENDS.sender)
     with closing(receiver), closing(sender):
         for index, picture in enumerate(clip.pictures):
             if index == 10:

@@ -6,8 +6,8 @@ import pytest
 
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
-from mendcast.common.rtcp import Compound, is_rtcp
-from mendcast.common.rtp import Flow, read_rtp, write_rtp
+from mendcast.common.rtp.packet import Flow, read_rtp, write_rtp
+from mendcast.common.rtp.rtcp import Compound, is_rtcp
 from mendcast.lab.clock import VirtualClock
 from mendcast.netem.model import Lane, LinkSettings
 from support.calls import flow_of, looping_clip, run_call, start_call

@@ -8,8 +8,8 @@ import numpy as np
 
 from mendcast.client.settings import ReceiverSettings
 from mendcast.codec.picture import VideoFormat
-from mendcast.common.rtcp import is_rtcp
-from mendcast.common.rtp import Flow
+from mendcast.common.rtp.packet import Flow
+from mendcast.common.rtp.rtcp import is_rtcp
 from mendcast.lab.call import Call, Ends
 from mendcast.lab.clips import Clip
 from mendcast.lab.clock import VirtualClock

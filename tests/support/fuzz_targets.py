@@ -10,13 +10,13 @@ from pathlib import Path
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
 from mendcast.common.errors import MendcastError
-from mendcast.common.rtcp import Compound, is_rtcp
-from mendcast.common.rtp import Flow, read_rtp, write_rtp
+from mendcast.common.rtp.packet import Flow, read_rtp, write_rtp
+from mendcast.common.rtp.rtcp import Compound, is_rtcp
+from mendcast.media.sources.opening import open_source
 from mendcast.netem.model import LinkSettings
 from mendcast.netem.trace import load_trace
 from mendcast.server.sender import Sender
 from mendcast.server.settings import SenderSettings
-from mendcast.server.sources.opening import open_source
 from support.calls import looping_clip, run_call
 
 CLIP = looping_clip(8, 32, 32)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import av
 import numpy as np
 
-from mendcast.common.frames import picture_of
+from mendcast.media.frames import picture_of
 
 # Top left, top right, bottom left and bottom right.
 QUADRANTS = np.array([[(220, 40, 30), (30, 200, 60)], [(20, 40, 210), (235, 235, 235)]], np.uint8)

@@ -12,9 +12,9 @@ from aiohttp import web
 from PIL import Image
 
 from mendcast.client.receiver import ReceiverStatistics
-from mendcast.client.shown import ShownFrame
+from mendcast.client.video.shown import ShownFrame
 from mendcast.codec.picture import Picture, VideoFormat
-from mendcast.common.rtp import MediaPacket
+from mendcast.common.rtp.packet import MediaPacket
 from mendcast.web.meter import Meter, Reading
 from mendcast.web.originals import Original, Originals
 from mendcast.web.pictures import HEADER, Mark, PicturePacker

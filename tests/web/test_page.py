@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from playwright.async_api import expect
 
-from mendcast.common.address import Address
+from mendcast.common.net.address import Address
 from mendcast.netem.settings import LinkSettings
-from mendcast.web import comparison
+from mendcast.web import demo as comparison
 from support.browser import PATIENCE_MS, browser_page, free_tcp_port, needs_browser
 from support.commands import free_address, running
 from support.dashboards import SmallSource, figures_when, in_background, keep_sending

@@ -8,7 +8,7 @@ import pytest
 
 from mendcast.cli import main
 from mendcast.cli.web_flags import WebFlags
-from mendcast.common.address import Address
+from mendcast.common.net.address import Address
 from mendcast.netem.settings import LinkSettings
 from mendcast.web.assets import asset_routes
 from mendcast.web.link import link_routes, local_link

@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 import aiohttp
 import pytest
 
-from mendcast.common.address import Address
+from mendcast.common.net.address import Address
 from mendcast.netem.settings import LinkSettings
 from mendcast.web.stations import Stations, run_netem, run_receiver, run_sender
 from support.browser import free_tcp_port

@@ -1,0 +1,99 @@
+"""`mendcast receive`: a receiver, its sinks and its status line."""
+
+import asyncio
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+
+from ...client.endpoint import ReceiverEndpoint
+from ...client.settings import ReceiverSettings
+from ...client.video.shown import ShownFrame
+from ...common.net.address import Address
+from ...common.tasks import Job, first_of
+from ...media.sinks.opening import open_sink
+from ...media.sinks.writer import SinkWriter
+from .stats_file import Figures, stats_file
+from .terminal import notice, status_line
+
+Show = Callable[[ShownFrame], None]
+# Given the receiver: what to call with each frame, on any thread, a job to run beside it,
+# and a count of the frames that it has dropped.
+Watcher = Callable[[ReceiverEndpoint], tuple[Show, Job, Callable[[], int]]]
+
+
+async def receive_to(
+    listen: Address,
+    settings: ReceiverSettings,
+    outputs: Sequence[str | None],
+    overwrite: bool,
+    once: bool,
+    stats: str | None,
+    watcher: Watcher | None = None,
+) -> None:
+    """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
+    writers: list[SinkWriter] = []
+    drops: list[Callable[[], int]] = []
+    watch = _Watch(listen)
+    onlookers: list[Show] = [watch.count]
+
+    def show(frame: ShownFrame) -> None:
+        for onlooker in onlookers:
+            onlooker(frame)
+        for writer in writers:
+            writer.put(frame.picture, frame.format)
+
+    def figures() -> Figures:
+        dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
+        return asdict(replace(live.receiver.statistics, frames_dropped_by_sinks=dropped))
+
+    def stop() -> None:
+        loop.call_soon_threadsafe(live.stop)
+
+    loop = asyncio.get_running_loop()
+    live = await ReceiverEndpoint.start(listen, settings, show)
+    with ExitStack() as closing:
+        try:
+            for output in outputs:
+                writers.append(SinkWriter(open_sink(output, overwrite, stop), live.stop))
+                closing.callback(writers[-1].close)
+            async with status_line(lambda: watch.describe(live)), stats_file(stats, figures):
+                jobs: list[Job] = [live.run(once)]
+                if watcher is not None:
+                    onlooker, job, dropped = watcher(live)
+                    drops.append(dropped)
+                    onlookers.append(onlooker)
+                    jobs.append(job)
+                await first_of(*jobs)
+        finally:
+            live.close()
+
+
+class _Watch:
+    def __init__(self, listen: Address) -> None:
+        self._listen = listen
+        self._last: ShownFrame | None = None
+        self._warned = False
+
+    def count(self, frame: ShownFrame) -> None:
+        self._last = frame
+
+    def describe(self, live: ReceiverEndpoint) -> str:
+        stream, counts = live.receiver.stream, live.receiver.statistics
+        if stream is None or not stream.presence.is_live(time.monotonic()):
+            return f"waiting for a sender on UDP {Address(self._listen.host, live.address.port)}"
+        if self._last is None:
+            return "waiting for the first picture"
+        if stream.deadline.is_too_short and not self._warned:
+            self._warned, deadline = True, stream.deadline
+            notice(
+                f"--latency {1000 * deadline.latency:.0f}ms is less than this path allows (about "
+                f"{1000 * (deadline.latency + deadline.overrun):.0f}ms);"
+                " frames are shown as early as they can be"
+            )
+        format, loss = self._last.format, counts.lost_packets / max(counts.media_packets, 1)
+        return (
+            f"{format.width}x{format.height}  {counts.frames} frames, "
+            f"{counts.exact_frames / max(counts.frames, 1):.1%} perfect  loss {loss:.1%}  "
+            f"rebuilt {counts.rebuilt_packets}  resent {counts.resent_packets}"
+        )

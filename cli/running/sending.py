@@ -1,0 +1,110 @@
+"""`mendcast send`: a source, a sender and its status line."""
+
+import asyncio
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import asdict
+
+from ...common.errors import MediaError
+from ...common.net.address import Address, resolve
+from ...media.output import Output
+from ...media.sources.base import Source
+from ...server.endpoint import SenderEndpoint
+from ...server.rtp.sdp import describe
+from ...server.settings import SenderSettings
+from .stats_file import stats_file
+from .terminal import status_line
+
+_SILENCE = 2.0
+_NO_PICTURES = "waiting for the source"
+
+
+async def send_from(
+    opener: Callable[[], Source],
+    target: Address,
+    settings: SenderSettings,
+    stats: str | None,
+    sdp: str | None,
+) -> None:
+    """Runs until cancelled or until the source ends."""
+    peer = await resolve(target)
+    async with status_line(lambda: _NO_PICTURES):
+        source = await open_off_loop(opener)
+    with (
+        contextlib.closing(source),
+        contextlib.closing(SenderEndpoint(peer, source.format, settings)) as live,
+    ):
+        if sdp is not None:
+            _write_description(sdp, describe(peer, live.sender.coder.parameter_sets))
+        async with (
+            status_line(_Watch(live, target, settings).describe),
+            stats_file(stats, lambda: asdict(live.statistics)),
+        ):
+            await live.stream(source)
+
+
+def _write_description(path: str, text: str) -> None:
+    """An earlier description is replaced; any other file is not."""
+    if os.path.isfile(path):
+        with contextlib.suppress(OSError), open(path, "rb") as file:
+            if file.read(3) not in (b"", b"v=0"):
+                raise MediaError(f"{path} exists and is not an SDP file: choose another name")
+    with contextlib.closing(Output(path, overwrite=True)) as output:
+        output.write(text.encode())
+
+
+async def open_off_loop(opener: Callable[[], Source]) -> Source:
+    """A daemon thread, since a pipe may stay silent for ever and Ctrl-C must still work."""
+    opened: Future[Source] = Future()
+
+    def run() -> None:
+        if opened.set_running_or_notify_cancel():
+            try:
+                opened.set_result(opener())
+            except Exception as error:
+                opened.set_exception(error)
+
+    threading.Thread(target=run, name="open source", daemon=True).start()
+    return await asyncio.wrap_future(opened)
+
+
+class _Changes:
+    def __init__(self) -> None:
+        self._value: float | None = None
+        self._changed_at = time.monotonic()
+
+    def have_stopped(self, value: float | None, now: float) -> bool:
+        if value != self._value:
+            self._value, self._changed_at = value, now
+        return now > self._changed_at + _SILENCE
+
+
+class _Watch:
+    def __init__(self, live: SenderEndpoint, target: Address, settings: SenderSettings) -> None:
+        self._live = live
+        self._target = target
+        self._one_way = settings.one_way_loss is not None
+        self._last = time.monotonic() - 1, 0
+        self._pictures, self._round_trips = _Changes(), _Changes()
+
+    def describe(self) -> str:
+        counts, now = self._live.statistics, time.monotonic()
+        (before, sent), self._last = self._last, (now, counts.sent_bytes)
+        kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
+        if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
+            return f"{counts.frames} frames  {_NO_PICTURES}"
+        line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
+        if self._one_way:
+            return line
+        # Every answer moves the smoothed round trip. Stock receivers, with no queue, answer seldom.
+        silent = self._round_trips.have_stopped(counts.round_trip_seconds, now)
+        gone = silent and counts.queue_seconds is not None
+        if gone or counts.round_trip_seconds is None or counts.loss is None:
+            return f"{line}  waiting for {self._target} to answer"
+        return (
+            f"{line}  loss {counts.loss:.1%}  round trip {1000 * counts.round_trip_seconds:.0f} ms"
+        )

@@ -1,0 +1,110 @@
+"""Runs a `Receiver` on a UDP socket, with the decoder on a thread."""
+
+import asyncio
+import math
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from ..cli.running.terminal import notice
+from ..common.errors import MalformedPacket
+from ..common.net.address import Address, SocketAddress, UdpSocket, open_udp
+from ..common.net.timer import Timer
+from .admission import Admission
+from .receiver import Receiver
+from .rtp.stream import Stream
+from .settings import ReceiverSettings
+from .video.shown import ShownFrame
+
+
+class ReceiverEndpoint:
+    """`show` is called on the decoder's thread, and must not block."""
+
+    _udp: UdpSocket
+
+    def __init__(self, settings: ReceiverSettings, show: Callable[[ShownFrame], None]) -> None:
+        """Use `start`."""
+        self.receiver = Receiver(settings, secrets.randbits(64))
+        self._door = Admission(settings.key, lambda datagram, to: self._udp.send(datagram, to))
+        self._show = show
+        self._decoder_thread = ThreadPoolExecutor(1, "decoder")
+        self._timer = Timer(self._serve)
+        self._playing: asyncio.Future[None] | None = None
+        self._closed = False
+        self._handed_over: Stream | None = None
+        self._stopped: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._once = False
+
+    @classmethod
+    async def start(
+        cls, listen: Address, settings: ReceiverSettings, show: Callable[[ShownFrame], None]
+    ) -> "ReceiverEndpoint":
+        live = cls(settings, show)
+        live._udp = await open_udp(listen, True, live._on_datagram)
+        return live
+
+    @property
+    def address(self) -> Address:
+        return self._udp.address
+
+    async def run(self, once: bool = False) -> None:
+        """Until `stop`, a fault in the decoder or, with `once`, the end of a stream."""
+        self._once = once
+        self._serve()
+        await asyncio.shield(self._stopped)
+
+    def stop(self, error: BaseException | None = None) -> None:
+        if self._stopped.done():
+            return
+        if error is None:
+            self._stopped.set_result(None)
+        else:
+            self._stopped.set_exception(error)
+
+    def close(self) -> None:
+        self._closed = True
+        self._timer.cancel()
+        self._udp.close()
+        self._decoder_thread.shutdown()
+
+    def _on_datagram(self, datagram: bytes, source: SocketAddress) -> None:
+        try:
+            plain = self._door.admit(datagram, source)
+        except MalformedPacket:
+            self.receiver.bad_datagrams += 1
+            return
+        if plain is not None and self.receiver.receive(plain, time.monotonic()):
+            self._door.note_accepted(len(datagram), source)
+            self._serve()
+
+    def _serve(self) -> None:
+        if self._closed:
+            return
+        now, receiver = time.monotonic(), self.receiver
+        if self._playing is None and (play := receiver.order(now)):
+            self._playing = asyncio.wrap_future(self._decoder_thread.submit(self._play, play))
+            self._playing.add_done_callback(self._on_played)
+        self._door.answer(receiver.poll(now))
+        picture_due = math.inf if self._playing else receiver.picture_due
+        awaits_end = self._once and self._playing is None and picture_due == math.inf
+        over_at = receiver.stream.presence.over_at if awaits_end and receiver.stream else math.inf
+        if now >= over_at:
+            self.stop()
+        else:
+            self._timer.set(min(receiver.feedback_due, picture_due, over_at))
+
+    def _play(self, play: Callable[[], Iterator[ShownFrame]]) -> None:
+        for frame in play():
+            self._show(frame)
+
+    def _on_played(self, played: asyncio.Future[None]) -> None:
+        self._playing = None
+        if not played.cancelled() and (error := played.exception()) is not None:
+            self.stop(error)
+            return
+        stream = self.receiver.stream
+        if stream and stream.player.unsupported and stream is not self._handed_over:
+            self._handed_over = stream
+            notice(f"{stream.player.unsupported}; decoding with FFmpeg and its concealment")
+        self._serve()

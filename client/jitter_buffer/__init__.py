@@ -1,0 +1,1 @@
+"""Packets in, encoded frames out, each with its deadline."""

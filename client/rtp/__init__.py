@@ -1,0 +1,1 @@
+"""Datagrams in, repaired media packets and feedback out."""

@@ -1,0 +1,1 @@
+"""Encoded frames in, pictures out: decoding, concealment and late repair."""

@@ -1,0 +1,1 @@
+"""Addresses, UDP sockets and timers."""

@@ -1,0 +1,1 @@
+"""RTP and RTCP packets, and the H.264 payload format."""

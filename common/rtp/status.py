@@ -1,0 +1,75 @@
+"""What mendcast's two ends tell each other in RTCP APP packets; see docs/protocol.md."""
+
+import struct
+from dataclasses import dataclass
+
+from ..errors import MalformedPacket
+
+_VERSION = 1
+_SENDER = struct.Struct("!BBHHHL")
+_RECEIVER = struct.Struct("!BBHLHHHH")
+_UNKNOWN = 0xFFFF
+
+
+def _milliseconds(seconds: float) -> int:
+    return min(round(seconds * 1000), _UNKNOWN - 1)
+
+
+def _fields(layout: struct.Struct, body: bytes) -> tuple[int, ...]:
+    """A later version may append fields, so extra bytes are ignored."""
+    if len(body) < layout.size or body[0] < _VERSION:
+        raise MalformedPacket("mendcast status is cut short")
+    return layout.unpack_from(body)[1:]
+
+
+@dataclass(frozen=True)
+class SenderStatus:
+    oldest: int  # media packets before this one will not be repaired
+    newest: int  # the last media packet sent
+    newest_timestamp: int
+    round_trip: float | None  # the least seen lately, in seconds
+    ended: bool = False  # no frame follows `newest`
+
+    def __bytes__(self) -> bytes:
+        return _SENDER.pack(
+            _VERSION,
+            self.ended,
+            _UNKNOWN if self.round_trip is None else _milliseconds(self.round_trip),
+            self.oldest % 2**16,
+            self.newest % 2**16,
+            self.newest_timestamp % 2**32,
+        )
+
+    @classmethod
+    def parse(cls, body: bytes) -> "SenderStatus":
+        flags, round_trip, oldest, newest, timestamp = _fields(_SENDER, body)
+        seconds = None if round_trip == _UNKNOWN else round_trip / 1000
+        return cls(oldest, newest, timestamp, seconds, bool(flags & 1))
+
+
+@dataclass(frozen=True)
+class ReceiverStatus:
+    media_ssrc: int
+    budget: float  # seconds from capture until the last packet that a frame can wait for
+    settled: int | None  # the last packet of the newest frame that is decoded for good
+    exact: int | None  # and of the newest such frame that equals the sender's
+    history: int  # how many frames back a late packet is still of use
+    damaged: int  # packets with bit errors so far
+
+    def __bytes__(self) -> bytes:
+        return _RECEIVER.pack(
+            _VERSION,
+            (self.settled is not None) | (self.exact is not None) << 1,
+            _milliseconds(self.budget),
+            self.media_ssrc,
+            (self.settled or 0) % 2**16,
+            (self.exact or 0) % 2**16,
+            self.history,
+            self.damaged % 2**16,
+        )
+
+    @classmethod
+    def parse(cls, body: bytes) -> "ReceiverStatus":
+        flags, budget, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
+        known = settled if flags & 1 else None, exact if flags & 2 else None
+        return cls(ssrc, budget / 1000, *known, history, damaged)

@@ -1,0 +1,27 @@
+"""Uncompressed video: Y4M, or bare I420 planes."""
+
+import numpy as np
+
+from ...codec.picture import Picture, VideoFormat
+from ..output import Output
+from ..y4m import FRAME_MARK, format_header
+from .base import SinkClosed
+
+
+class RawSink:
+    def __init__(self, output: Output, headers: bool) -> None:
+        self._output = output
+        self._headers = headers
+        self._started = False
+
+    def write(self, picture: Picture, format: VideoFormat) -> None:
+        mark = FRAME_MARK if self._started else format_header(format) + FRAME_MARK
+        self._started = True
+        planes = (np.ascontiguousarray(plane).data for plane in picture.planes)
+        try:
+            self._output.write(mark if self._headers else b"", *planes)
+        except BrokenPipeError as error:
+            raise SinkClosed from error
+
+    def close(self) -> None:
+        self._output.close()

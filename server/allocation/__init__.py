@@ -1,0 +1,1 @@
+"""How the rate is split between picture, parity and resends."""

@@ -1,0 +1,112 @@
+"""Keeps the protection plan up to date, and sizes each frame by it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from ...codec.picture import VideoFormat
+from ...common.fec import payload, symbol
+from ...common.rtp.packet import FRAMING_BYTES
+from ..fec.registry import METHODS
+from ..rtp.peer import Peer
+from ..settings import SMALLEST_SLICE, SenderSettings
+from .plan import Conditions, Plan, best_plan
+
+_REPLAN_SECONDS = 0.5
+_REPLAN_CHANGE = 1.15
+_UNKNOWN_SLACK = 2.0  # frames
+_LEAST_SLACK = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
+_LONGEST_FRAME = 0.1  # seconds; a slower stream's deadline is no further out of reach for that
+_JITTERS = 2  # by which a packet may come later than the quickest
+_LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
+_LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
+_PARITY_EXTRA = payload.HEAD_BYTES + symbol.HEAD_BYTES
+
+
+@dataclass(frozen=True)
+class FrameSize:
+    target_bytes: int | None
+    slices: Literal["row"] | int
+
+
+class Planner:
+    def __init__(
+        self, format: VideoFormat, settings: SenderSettings, peer: Peer, ip_overhead: int
+    ) -> None:
+        self.plan = Plan(1, 0, 0.0)
+        self.scheme = METHODS[settings.fec]()
+        self.coding_delay = 0.0  # from capture to the first packet
+        self.largest_payload = settings.mtu - FRAMING_BYTES
+        # Parity is a little longer than what it covers, and must fit as well.
+        masked = settings.fec in ("unequal", "paper")
+        self.largest_slice = self.largest_payload - _PARITY_EXTRA - masked * payload.MAX_MASK_BYTES
+        self._settings = settings
+        self._peer = peer
+        self._interval = float(1 / format.fps)
+        self._rows = format.grid[0]
+        self._overhead = FRAMING_BYTES + ip_overhead
+        self._planned_at = -math.inf
+        self._frame_bytes = 1.0
+        self._coded_bytes: float | None = None
+
+    @property
+    def slack(self) -> float:
+        """Seconds from a frame's first packet leaving to the last moment that one is in time."""
+        status, round_trip = self._peer.status, self._peer.path.least_round_trip
+        if status is None or round_trip is None:
+            return _UNKNOWN_SLACK * self._interval
+        slack = status.budget - round_trip / 2 - self.coding_delay
+        if slack < _LEAST_SLACK * min(self._interval, _LONGEST_FRAME):
+            return self._interval
+        return max(slack - _JITTERS * self._peer.path.jitter, slack / 2)
+
+    def note_frame(self, wire_bytes: int, coding_delay: float) -> None:
+        coded = self._coded_bytes or wire_bytes
+        self._coded_bytes = coded + (wire_bytes - coded) / 8
+        self.coding_delay += (coding_delay - self.coding_delay) / 8
+
+    def update(self, steady_bytes: float, searching: bool, now: float) -> None:
+        """A sender that is `searching` for more rate needs two packets a frame to make a train."""
+        if self._settings.qp is not None:
+            steady_bytes = (self._coded_bytes or 4000) * self.plan.packets / self.plan.media
+        change = max(steady_bytes / self._frame_bytes, self._frame_bytes / steady_bytes)
+        if change < _REPLAN_CHANGE and now < self._planned_at + _REPLAN_SECONDS:
+            return
+        self._planned_at, self._frame_bytes = now, steady_bytes
+        slices, resends = self._settings.slices, self._settings.resend and self._peer.status
+        conditions = Conditions(
+            channel=self._peer.channel,
+            frame_bytes=steady_bytes,
+            frame_interval=self._interval,
+            slack=self.slack,
+            round_trip=self._peer.path.least_round_trip if resends else None,
+            overhead=self._overhead,
+            largest_packet=self.largest_slice + self._overhead,
+            fewest_packets=2 if searching else 1,
+            media_packets=self._rows if slices == "row" else None,
+            packet_bytes=slices + self._overhead if isinstance(slices, int) else None,
+        )
+        self.plan = best_plan(conditions, self.scheme.sliding if self._peer.takes_parity else None)
+
+    def size(self, allowance: float) -> FrameSize:
+        """`allowance` is what the frame may put on the wire, parity and headers included."""
+        plan, slices = self.plan, self._settings.slices
+        if slices is None:
+            even = self._frame_bytes / plan.packets - self._overhead
+            roomy = even * (1 + _LAST_SLICE_ROOM / plan.media)
+            slices = (
+                int(roomy) if self._peer.channel.loss or plan.packets == 2 else self.largest_slice
+            )
+            slices = min(max(slices, SMALLEST_SLICE), self.largest_slice)
+        if self._settings.qp is not None:
+            return FrameSize(None, slices)
+        if slices == "row":
+            media = allowance * plan.media / plan.packets - self._rows * self._overhead
+            return FrameSize(max(int(media), 8 * self._rows), slices)
+        parity = plan.parity * (slices + self._overhead + _PARITY_EXTRA)
+        if allowance > _LARGE_FRAME * self._frame_bytes:
+            parity *= allowance / self._frame_bytes
+        media = max(allowance - parity, allowance * plan.media / plan.packets / 2)
+        packets = math.ceil(media / (slices + self._overhead))
+        whole = (packets - 1) * slices  # better than a last packet that is mostly header
+        return FrameSize(max(int(media - packets * self._overhead), whole, 32), slices)

@@ -1,0 +1,1 @@
+"""The parity schemes: which packets each parity packet covers."""

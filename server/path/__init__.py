@@ -1,0 +1,1 @@
+"""One network path: its history, delay, loss, congestion control and pacer."""

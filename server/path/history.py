@@ -1,0 +1,109 @@
+"""Every packet sent, in order, and what RFC 8888 feedback says became of it."""
+
+from collections import deque
+from dataclasses import dataclass
+
+from ...common.rtp.arrival_report import OVER_RANGE, TICKS_PER_SECOND, ArrivalReport
+from ...common.rtp.packet import Flow
+from ...common.serial import unwrap
+from .pacer import Spacing
+
+_OVERTAKEN_BY = 3  # a packet is lost once this many later ones arrived (RFC 5348's NDUPACK)
+_MOST_PENDING = 8192
+
+
+@dataclass(slots=True)
+class SentPacket:
+    number: int  # counts all flows
+    flow: Flow
+    sequence: int
+    size: int  # bytes on the wire
+    sent_at: float
+    spacing: Spacing
+    data_limited: bool  # the sender had less to send than it was allowed
+    ahead: float  # seconds that it would wait on a link of just the allowed rate
+    arrived_at: float | None = None  # on the receiver's clock
+    unreported: bool = False  # no report with its fate and its time came back
+    queue: float = 0.0  # seconds that it waited, or that its neighbours did if it was lost
+
+    @property
+    def lost(self) -> bool:
+        return self.arrived_at is None
+
+
+@dataclass(frozen=True)
+class News:
+    """What one report adds. Both lists are in sending order."""
+
+    arrived: list[SentPacket]
+    settled: list[SentPacket]  # arrived or lost for good
+    round_trip: float | None
+
+
+class SendHistory:
+    def __init__(self, media_ssrc: int) -> None:
+        self._flows = {flow.ssrc(media_ssrc): flow for flow in Flow}
+        self._pending: deque[SentPacket] = deque()
+        self._by_sequence: dict[tuple[Flow, int], SentPacket] = {}
+        self._report_time: int | None = None
+        self.newest_arrived = -1
+
+    def add(self, packet: SentPacket) -> None:
+        self._pending.append(packet)
+        self._by_sequence[packet.flow, packet.sequence % 2**16] = packet
+        if len(self._pending) > _MOST_PENDING:
+            self._pop()
+
+    def in_flight(self) -> list[SentPacket]:
+        """Packets sent after the newest one known to have arrived."""
+        return [packet for packet in self._pending if packet.number > self.newest_arrived]
+
+    def unanswered_since(self) -> float | None:
+        newer = (packet for packet in self._pending if packet.number > self.newest_arrived)
+        return next((packet.sent_at for packet in newer), None)
+
+    def take(self, report: ArrivalReport, now: float) -> News:
+        self._report_time = unwrap(report.timestamp, self._report_time or report.timestamp, 32)
+        reported_at = self._report_time / 2**16
+        arrived: list[SentPacket] = []
+        for block in report.blocks:
+            if (flow := self._flows.get(block.ssrc)) is None:
+                continue
+            self._mark_unreported(flow, block.begin)
+            for sequence, age in enumerate(block.ages, block.begin):
+                packet = self._by_sequence.get((flow, sequence % 2**16))
+                if packet is None or age is None or not packet.lost:
+                    continue
+                packet.unreported = age >= OVER_RANGE
+                if not packet.unreported:
+                    packet.arrived_at = reported_at - age / TICKS_PER_SECOND
+                    arrived.append(packet)
+        if not arrived:
+            return News([], [], None)
+        arrived.sort(key=lambda packet: packet.number)
+        newest = arrived[-1]
+        self.newest_arrived = max(self.newest_arrived, newest.number)
+        held = reported_at - (newest.arrived_at or reported_at)
+        return News(arrived, self._settle(), max(1e-4, now - newest.sent_at - held))
+
+    def _mark_unreported(self, flow: Flow, begin: int) -> None:
+        for packet in self._pending:
+            if packet.flow is flow:
+                if unwrap(begin, packet.sequence, 16) <= packet.sequence:
+                    return
+                packet.unreported = packet.lost
+
+    def _settle(self) -> list[SentPacket]:
+        settled: list[SentPacket] = []
+        later = sum(not packet.lost for packet in self._pending)
+        while later and (later >= _OVERTAKEN_BY or not self._pending[0].lost):
+            packet = self._pop()
+            later -= not packet.lost
+            if not packet.unreported:
+                settled.append(packet)
+        return settled
+
+    def _pop(self) -> SentPacket:
+        packet = self._pending.popleft()
+        self._by_sequence.pop((packet.flow, packet.sequence % 2**16), None)
+        return packet

@@ -1,0 +1,72 @@
+"""Spaces packets evenly. Resends go first."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ...common.rtp.packet import Flow
+
+_EARLY = 0.0005  # seconds; timers are coarser than this, so waiting would cost more
+_CATCH_UP = 0.002
+
+
+class Spacing(Enum):
+    """How a packet left, after the one before it."""
+
+    PAUSE = auto()
+    TRAIN = auto()  # at the pacer's rate
+    PAIR = auto()  # at once
+
+
+@dataclass(frozen=True, slots=True)
+class Outgoing:
+    flow: Flow
+    sequence: int
+    datagram: bytes
+    size: int  # on the wire
+
+
+class Pacer:
+    def __init__(self) -> None:
+        self.rate = math.inf  # bytes a second
+        self._urgent: deque[Outgoing] = deque()
+        self._ordinary: deque[Outgoing] = deque()
+        self._last_slot = -math.inf
+        self._spacing = Spacing.PAUSE  # of the next packet
+        self.pairs = False  # whether a train starts with a pair
+
+    def __iter__(self) -> Iterator[Outgoing]:
+        yield from self._urgent
+        yield from self._ordinary
+
+    @property
+    def waiting_bytes(self) -> int:
+        return sum(packet.size for packet in self)
+
+    @property
+    def next_deadline(self) -> float | None:
+        queue = self._urgent or self._ordinary
+        return self._last_slot + queue[0].size / self.rate - _EARLY if queue else None
+
+    def add(self, packet: Outgoing, now: float) -> None:
+        if self.next_deadline is None and self._last_slot + packet.size / self.rate < now:
+            self._last_slot, self._spacing = now - packet.size / self.rate, Spacing.PAUSE
+        (self._urgent if packet.flow is Flow.RESEND else self._ordinary).append(packet)
+
+    def clear(self) -> None:
+        self._urgent.clear()
+        self._ordinary.clear()
+
+    def release(self, now: float) -> Iterator[tuple[Outgoing, Spacing]]:
+        """The packets that are due."""
+        while (due := self.next_deadline) is not None:
+            spacing = self._spacing
+            if due > now and spacing is not Spacing.PAIR:
+                return
+            self._last_slot = max(due + _EARLY, now - _CATCH_UP)
+            packet = (self._urgent or self._ordinary).popleft()
+            pair = self.pairs and spacing is Spacing.PAUSE and bool(self._urgent or self._ordinary)
+            self._spacing = Spacing.PAIR if pair else Spacing.TRAIN
+            yield packet, spacing

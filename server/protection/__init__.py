@@ -1,1 +1,0 @@
-"""Parity: how much, over which packets, and in packets of what size."""

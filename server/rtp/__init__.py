@@ -1,0 +1,1 @@
+"""Encoded frames in, RTP and RTCP packets out."""

@@ -1,0 +1,125 @@
+"""The sender's work on pixels. It shares nothing with the packet side, so it can have a thread."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...codec.encoder import EncodedFrame, Encoder, EncoderSettings, FramePlan
+from ...codec.hiding.indicators import indicators
+from ...codec.picture import MACROBLOCK, Picture, VideoFormat
+from ..refresh.base import RefreshChoice
+from ..refresh.registry import refresh
+from ..rtp.repair_window import Restart
+from ..settings import SenderSettings
+from .sweep import Sweep
+
+_REFERENCE_MEMORY = 24e6  # bytes
+_MOST_REFERENCES = 16
+_LARGE_PICTURE = 1280 * 720
+
+
+def reference_count(format: VideoFormat) -> int:
+    fitting = int(_REFERENCE_MEMORY / (1.5 * format.width * format.height))
+    return min(max(fitting, 1), _MOST_REFERENCES)
+
+
+@dataclass(frozen=True)
+class EncodeJob:
+    """Everything that the packet side has decided about one frame."""
+
+    picture: Picture
+    timestamp: int
+    captured_at: float
+    target_bytes: int | None  # None at a fixed QP
+    slices: Literal["row"] | int
+    restart: Restart | int | None
+    loss: float  # the chance that a slice stays lost
+    sweep: bool
+    effort: int
+    hide: bool = False  # carry the indicators of the frame before
+
+
+@dataclass(frozen=True)
+class EncodeResult:
+    order: EncodeJob
+    frame: EncodedFrame
+    headers: list[bytes]  # parameter sets and SEI that go before the slices
+    previous: Picture | None  # whole macroblocks
+
+    @cached_property
+    def harm(self) -> NDArray[np.float64]:
+        """For each slice, the squared error of showing the frame before in its place."""
+        luma = self.frame.coded.y[::4, ::4].astype(np.float32)
+        change = luma - (128 if self.previous is None else self.previous.y[::4, ::4])
+        rows, columns = self.frame.slice_index.shape
+        side = MACROBLOCK // 4
+        blocks = (change * change).reshape(rows, side, columns, side).sum(axis=(1, 3))
+        return np.bincount(self.frame.slice_index.ravel(), 16.0 * blocks.ravel()).astype(np.float64)
+
+
+class VideoEncoder:
+    def __init__(self, format: VideoFormat, settings: SenderSettings, seed: int) -> None:
+        self._settings = settings
+        self._grid = format.grid
+        large = format.width * format.height >= _LARGE_PICTURE
+        threads = settings.threads or (2 if large else 1)
+        self._encoder = Encoder(
+            format, EncoderSettings(reference_count(format), settings.fmo, threads)
+        )
+        self._refresh = refresh(
+            settings.refresh, format, settings.refresh_count, seed, self.parameter_sets
+        )
+        self._sweep = Sweep(format.grid[0], float(format.fps))
+        self._since_key: int | None = None
+        self._previous: EncodedFrame | None = None
+        self._unobserved: EncodeResult | None = None
+
+    @property
+    def parameter_sets(self) -> list[bytes]:
+        return self._encoder.parameter_sets
+
+    def encode(self, order: EncodeJob) -> EncodeResult:
+        self.observe()
+        key = self._since_key in (None, self._settings.keyint) or order.restart is Restart.KEY_FRAME
+        self._since_key = 1 if key else (self._since_key or 0) + 1
+        choice = RefreshChoice() if key or order.restart else self._refresh.choose(order.loss)
+        intra = np.ones(self._grid, bool) if order.restart is Restart.INTRA else choice.force_intra
+        headers, clean_rows = self._encoder.parameter_sets if key else [], 0
+        if order.sweep and not key:
+            step = self._sweep.advance()
+            intra = np.zeros(self._grid, bool) if intra is None else intra.copy()
+            intra[step.clean_rows : step.end_row] = True
+            clean_rows = step.clean_rows
+            if step.announcement:
+                headers = [*self._encoder.parameter_sets, step.announcement]
+        else:
+            self._sweep.restart()
+        previous = self._previous
+        plan = FramePlan(
+            qp=self._settings.qp,
+            target_bytes=order.target_bytes,
+            idr=key,
+            slices=order.slices,
+            force_intra=intra,
+            inter_penalty=choice.inter_penalty,
+            constrained_intra=order.loss > 0 or order.sweep,
+            reference=order.restart if isinstance(order.restart, int) and not key else 1,
+            clean_rows=clean_rows,
+            effort=order.effort,
+            hidden=indicators(previous, self.parameter_sets) if previous and order.hide else None,
+        )
+        frame = self._encoder.encode(order.picture, plan)
+        self._unobserved = EncodeResult(order, frame, headers, previous and previous.coded)
+        self._previous = frame
+        return self._unobserved
+
+    def observe(self) -> None:
+        """Lets the refresh method study the last frame; best called once its packets are out."""
+        coded, self._unobserved = self._unobserved, None
+        if coded is not None:
+            self._refresh.observe(coded.order.picture, coded.frame, coded.order.loss)
+            if coded.order.restart is not None:
+                self._refresh.reset()

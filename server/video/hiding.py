@@ -1,0 +1,22 @@
+"""When indicators are worth their cost."""
+
+import math
+
+from ...common.rtp.status import ReceiverStatus
+from ..settings import HidingName
+
+_HOLD_SECONDS = 10.0  # after the last report of a damaged packet
+
+
+class HidingSwitch:
+    def __init__(self, setting: HidingName) -> None:
+        self._setting = setting
+        self._damaged = 0
+        self._damaged_at = -math.inf
+
+    def is_on(self, status: ReceiverStatus | None, now: float) -> bool:
+        if status is not None and status.damaged != self._damaged:
+            self._damaged, self._damaged_at = status.damaged, now
+        if self._setting == "auto":
+            return now < self._damaged_at + _HOLD_SECONDS
+        return self._setting == "on"
