@@ -2,11 +2,11 @@ PYTHON ?= python3
 WERROR ?= OFF
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
-ROOMS := api cli client codec common lab media netem server web
+PACKAGES := api cli client codec common lab media netem server web
 CORE := $(shell find codec/core -name '*.cpp' -o -name '*.hpp')
 ALL_CPP := $(CORE) $(shell find tests -name '*.cpp' -o -name '*.hpp')
 # An editable install lists its modules, so a new file in a folder calls for a new install.
-MODULES := $(shell find $(ROOMS) -name '*.py')
+MODULES := $(shell find $(PACKAGES) -name '*.py')
 
 .PHONY: bench demo test lint format stubs install clean
 

@@ -13,11 +13,12 @@ from ..client.rtp.stream import Stream
 from ..client.settings import ReceiverSettings
 from ..client.statistics import ReceiverStatistics
 from ..client.video.shown import ShownFrame
+from ..common.bounded_queue import BoundedQueue
 from ..common.net.address import parse_address
 from ..common.rtp.packet import CLOCK_RATE
 from ..common.srtp.keys import find_key
+from ..media.ffmpeg_decoder import FfmpegDecoder
 from .frame import Frame
-from .inbox import Inbox
 from .tracks import ReceivedTrack
 
 _ROOM, _TRACK_ROOM = 32, 3  # frames
@@ -26,7 +27,7 @@ _ROOM, _TRACK_ROOM = 32, 3  # frames
 class Receiver:
     """Listens on `:PORT` or `ADDRESS:PORT` inside `async with`.
 
-    `latency` is the budget in seconds from capture to delivery. With `once`, the frames end when
+    `latency` is the time in seconds from capture to delivery. With `once`, the frames end when
     the sender ends its stream; without, the receiver waits for the next sender. `key` is a
     passphrase, the same at both ends.
     """
@@ -37,24 +38,26 @@ class Receiver:
         self._listen = parse_address(listen, listen=True)
         self._settings = ReceiverSettings(latency, key=find_key(key))
         self._once = once
-        self._live: ReceiverEndpoint | None = None
+        self._endpoint: ReceiverEndpoint | None = None
         self._running: asyncio.Task[None] | None = None
-        self._inbox = Inbox(_ROOM)
-        self._inboxes = {self._inbox}
+        self._queue = BoundedQueue[Frame](_ROOM)
+        self._queues = {self._queue}
         self._iterated = False
         self._dropped = 0
         self._timeline = _Timeline()
 
     async def __aenter__(self) -> Self:
-        if self._live is not None:
+        if self._endpoint is not None:
             raise RuntimeError("a Receiver can be entered only once")
         loop = asyncio.get_running_loop()
 
         def show(shown: ShownFrame) -> None:
-            loop.call_soon_threadsafe(self._deliver, shown, live.receiver.stream)
+            loop.call_soon_threadsafe(self._deliver, shown, endpoint.receiver.stream)
 
-        self._live = live = await ReceiverEndpoint.start(self._listen, self._settings, show)
-        self._running = asyncio.create_task(self._run(live))
+        self._endpoint = endpoint = await ReceiverEndpoint.start(
+            self._listen, self._settings, show, FfmpegDecoder
+        )
+        self._running = asyncio.create_task(self._run(endpoint))
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -68,7 +71,7 @@ class Receiver:
         if self._running is None:
             raise _not_entered()
         self._iterated = True
-        while (frame := await self._inbox.take()) is not None:
+        while (frame := await self._queue.get()) is not None:
             yield frame
         await asyncio.shield(self._running)
 
@@ -83,31 +86,30 @@ class Receiver:
 
     def track(self) -> MediaStreamTrack:
         """The frames from now on, for aiortc. Make one for each peer connection."""
-        inbox = Inbox(_TRACK_ROOM)
-        self._inboxes.add(inbox)
+        queue = BoundedQueue[Frame](_TRACK_ROOM)
+        self._queues.add(queue)
         if self._running is not None and self._running.done():
-            inbox.end()
-        return ReceivedTrack(inbox, lambda: self._inboxes.discard(inbox))
+            queue.end()
+        return ReceivedTrack(queue, lambda: self._queues.discard(queue))
 
     @property
     def _started(self) -> ReceiverEndpoint:
-        if self._live is None:
+        if self._endpoint is None:
             raise _not_entered()
-        return self._live
+        return self._endpoint
 
-    async def _run(self, live: ReceiverEndpoint) -> None:
+    async def _run(self, endpoint: ReceiverEndpoint) -> None:
         try:
-            await live.run(self._once)
+            await endpoint.run(self._once)
         finally:
-            for inbox in self._inboxes:
-                inbox.end()
+            for queue in self._queues:
+                queue.end()
 
     def _deliver(self, shown: ShownFrame, stream: Stream | None) -> None:
         frame = Frame(shown, self._timeline.place(stream, shown.timestamp, time.monotonic()))
-        for inbox in self._inboxes:
-            has_reader = self._iterated or inbox is not self._inbox
-            self._dropped += inbox.is_full and has_reader
-            inbox.put(frame)
+        for queue in self._queues:
+            has_reader = self._iterated or queue is not self._queue
+            self._dropped += len(queue.put(frame)) * has_reader
 
 
 def _not_entered() -> RuntimeError:

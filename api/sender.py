@@ -1,7 +1,6 @@
 """Frames from a program, to the network."""
 
 import asyncio
-import math
 import time
 from fractions import Fraction
 from typing import Self, cast
@@ -17,6 +16,7 @@ from ..common.limits import HIGHEST_FPS, LOWEST_FPS
 from ..common.net.address import SocketAddress, parse_address, resolve
 from ..common.srtp.keys import find_key
 from ..media.fitting import Fitter, natural_format
+from ..media.frame_pacer import FramePacer
 from ..server.endpoint import SenderEndpoint
 from ..server.sender import Sender as SenderCore
 from ..server.settings import SenderSettings
@@ -50,7 +50,8 @@ class Sender:
         self._peer: SocketAddress | None = None
         self._stream: tuple[SenderEndpoint, Fitter] | None = None
         self._sending: asyncio.Task[None] | None = None
-        self._due = -math.inf
+        # A caller that was late may catch up by half a frame, and no more.
+        self._pacer = FramePacer(self._interval, self._interval / 2)
         self._left = False
 
     async def __aenter__(self) -> Self:
@@ -63,13 +64,13 @@ class Sender:
         self._left = True
         if self._stream is None:
             return
-        live, _fitter = self._stream
+        endpoint, _fitter = self._stream
         try:
             await self._idle()
             if fault is None:
-                await live.finish()
+                await endpoint.finish()
         finally:
-            live.close()
+            endpoint.close()
 
     async def send(self, frame: VideoFrame | NDArray[np.uint8]) -> None:
         """An array is height x width x 3 (RGB) or height x width (grey).
@@ -112,19 +113,18 @@ class Sender:
             await asyncio.wait([self._sending])
 
     async def _wait_for_turn(self) -> None:
-        await asyncio.sleep(max(0.0, self._due - time.monotonic()))
+        await asyncio.sleep(max(0.0, self._pacer.due - time.monotonic()))
 
     async def _send(
-        self, frame: VideoFrame, live: SenderEndpoint, fitter: Fitter, first: bool
+        self, frame: VideoFrame, endpoint: SenderEndpoint, fitter: Fitter, first: bool
     ) -> None:
         if first:
-            await live.agree_on_keys()
+            await endpoint.agree_on_keys()
         picture = await asyncio.to_thread(fitter.fit, frame, _SQUARE)
         await self._wait_for_turn()
         now = time.monotonic()
-        # A caller that was late may catch up by half a frame, and no more.
-        self._due = max(self._due, now - self._interval / 2) + self._interval
-        await live.send(picture, now)
+        self._pacer.take_turn(now)
+        await endpoint.send(picture, now)
 
 
 def _as_frame(frame: object) -> VideoFrame:

@@ -8,8 +8,9 @@ from typing import cast
 from aiortc.mediastreams import MediaStreamError, MediaStreamTrack
 from av import VideoFrame
 
+from ..common.bounded_queue import BoundedQueue
 from ..common.errors import BadSetting
-from .inbox import Inbox
+from .frame import Frame
 
 
 class ReceivedTrack(MediaStreamTrack):
@@ -17,20 +18,20 @@ class ReceivedTrack(MediaStreamTrack):
 
     kind = "video"
 
-    def __init__(self, inbox: Inbox, on_stop: Callable[[], None]) -> None:
+    def __init__(self, frames: BoundedQueue[Frame], on_stop: Callable[[], None]) -> None:
         super().__init__()
-        self._inbox = inbox
+        self._frames = frames
         self._on_stop = on_stop
 
     async def recv(self) -> VideoFrame:
-        frame = await self._inbox.take() if self.readyState == "live" else None
+        frame = await self._frames.get() if self.readyState == "live" else None
         if frame is None:
             self.stop()
             raise MediaStreamError
         return frame.to_av()
 
     def stop(self) -> None:
-        self._inbox.end()
+        self._frames.end()
         self._on_stop()
         super().stop()
 

@@ -33,8 +33,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         from .app import dispatch
+        from .running.notices import logging_to_terminal
 
-        dispatch(COMMANDS, words)
+        with logging_to_terminal():
+            dispatch(COMMANDS, words)
         sys.stdout.flush()
     except MendcastError as error:
         print("mendcast:", " ".join(hide_urls(str(error), words).splitlines()), file=sys.stderr)

@@ -61,9 +61,10 @@ def demo(
     max_bitrate
         The rate of each side. By default 1000k.
     latency
-        The whole budget from capture to display.
+        The most time from capture to display.
     """
-    from ..lab.demo import demo_ends, demo_output, open_demo_source, run_demo
+    from ..lab.comparison import open_demo_source
+    from ..lab.demo import demo_output, run_demo
     from ..media.sinks.opening import open_sink
     from .running.event_loop import run
     from .running.results import print_comparison, progress_bar
@@ -79,8 +80,6 @@ def demo(
         return
     output, seconds = output or demo_output(), _SECONDS if seconds is None else seconds
     with closing(open_demo_source(source)) as video, progress_bar("streaming", seconds) as progress:
-        sides = demo_ends(video.format, max_bitrate, latency)
-        results = run(
-            run_demo(video, open_sink(output, overwrite), sides, settings, seconds, progress)
-        )
+        sink = open_sink(output, overwrite)
+        results = run(run_demo(video, sink, max_bitrate, latency, settings, seconds, progress))
     print_comparison(results or [], settings, output)

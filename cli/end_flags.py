@@ -70,7 +70,7 @@ class SenderFlags:
 @dataclass(frozen=True, kw_only=True)
 class ReceiverFlags:
     latency: Duration = 0.15
-    """The whole budget from capture to display."""
+    """The most time from capture to display."""
     conceal: Annotated[str, _METHODS, Parameter(metavar="METHOD")] = "astec"
     """astec, tr, sma, bma, tmbma, bi, di, casec, rca or by-frame-type."""
     refine: Annotated[Literal["map", "off"], _METHODS] = "off"

@@ -25,4 +25,13 @@ class KeyFlags:
         return find_key(self.key, self.key_file)
 
 
-NO_KEY = KeyFlags()
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SimulatedKey(KeyFlags):
+    """MENDCAST_KEY is not read, so that a command's result does not depend on its shell."""
+
+    key: Annotated[str | None, Parameter(allow_leading_hyphen=True, metavar="TEXT")] = None
+    """Encrypt and authenticate everything with this passphrase."""
+
+
+NO_KEY, NO_SIMULATED_KEY = KeyFlags(), SimulatedKey()

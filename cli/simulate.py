@@ -1,11 +1,13 @@
 """mendcast simulate"""
 
+from dataclasses import replace
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
 from ..common.units import parse_duration
 from .end_flags import DEFAULT_RECEIVER, DEFAULT_SENDER, Fps, ReceiverFlags, SenderFlags, Size
+from .key_flags import NO_SIMULATED_KEY, SimulatedKey
 from .link_flags import CLEAN_LINK, LinkFlags
 from .values import FILE_OR_DASH, parsed_by
 
@@ -20,6 +22,7 @@ def simulate(
     seconds: Annotated[float | None, parsed_by(parse_duration, "TIME")] = None,
     size: Size = None,
     fps: Fps = None,
+    secret: SimulatedKey = NO_SIMULATED_KEY,
     sender: SenderFlags = DEFAULT_SENDER,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
     link: LinkFlags = CLEAN_LINK,
@@ -54,7 +57,8 @@ def simulate(
     from ..lab.clips import load_clip
     from .running.results import print_summary, progress_bar
 
-    ends = Ends(sender.settings(), receiver.settings())
+    key = secret.find()
+    ends = Ends(replace(sender.settings(), key=key), replace(receiver.settings(), key=key))
     scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback)
     with progress_bar("simulating", runs) as show_progress:
         summary = lab.simulate(load_clip(clip, size, fps, seconds), scenario, runs, show_progress)

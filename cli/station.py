@@ -46,12 +46,12 @@ def station(
     max_bitrate
         For the sender: the rate of each stream. By default 1000k.
     latency
-        For the receiver: the whole budget from capture to display.
+        For the receiver: the most time from capture to display.
     web_address
         For the receiver: where to serve the dashboard.
     """
     from ..common.net.address import parse_address
-    from ..lab.demo import open_demo_source
+    from ..lab.comparison import open_demo_source
     from ..web.stations import Stations, run_netem, run_receiver, run_sender
     from .running.event_loop import run
 

@@ -1,9 +1,7 @@
-"""What stands between the socket and the receiver: the key, and who may be answered."""
+"""Who may be heard and who may be answered: the SRTP session, and a bound on replies."""
 
-import time
-from collections.abc import Callable
+import logging
 
-from ..cli.running.terminal import notice
 from ..common.errors import MalformedPacket
 from ..common.net.address import SocketAddress
 from ..common.rtp.packet import Integrity, read_rtp
@@ -11,49 +9,59 @@ from ..common.srtp.handshake import WrongKey, is_handshake
 from ..common.srtp.keys import Key
 from .srtp_session import CLOCK_TOLERANCE, ReceiverSession, StaleBeacon
 
+_log = logging.getLogger(__name__)
+
+Reply = tuple[bytes, SocketAddress]
+
 
 class Admission:
-    def __init__(self, key: Key | None, send: Callable[[bytes, SocketAddress], None]) -> None:
+    def __init__(self, key: Key | None) -> None:
         self.peer: SocketAddress | None = None
-        self._send = send
         self._credit = 0  # bytes from the peer, less those sent to it
+        self._welcomes: list[Reply] = []
         self._told: set[str] = set()
-        self._guard = ReceiverSession(key) if key else None
+        self._srtp = ReceiverSession(key) if key else None
 
-    def admit(self, datagram: bytes, source: SocketAddress) -> bytes | None:
+    @property
+    def owes_welcome(self) -> bool:
+        return bool(self._welcomes)
+
+    def admit(self, datagram: bytes, source: SocketAddress, unix_time: float) -> bytes | None:
         """The datagram in the clear; None if it was a handshake. Raises MalformedPacket."""
         if is_handshake(datagram):
-            self._greet(datagram, source)
+            self._greet(datagram, source, unix_time)
             return None
-        if self._guard is None:
+        if self._srtp is None:
             return datagram
         try:
-            return self._guard.open(datagram)
+            return self._srtp.open(datagram)
         except MalformedPacket:
             if self.peer is None and read_rtp(datagram)[1] is Integrity.INTACT:
                 self._tell("a sender is not using a key: give it the same --key")
             raise
 
     def note_accepted(self, size: int, source: SocketAddress) -> None:
-        if self._guard:
-            self._guard.confirm()
+        if self._srtp:
+            self._srtp.confirm()
         self._credit = size + (self._credit if source == self.peer else 0)
         self.peer = source
 
-    def answer(self, reports: list[bytes]) -> None:
+    def replies(self, reports: list[bytes]) -> list[Reply]:
         """Never more bytes than came from there, so a forged address gains an attacker nothing."""
-        for datagram in self._guard.seal(reports) if self._guard else reports:
+        replies, self._welcomes = self._welcomes, []
+        for datagram in self._srtp.seal(reports) if self._srtp else reports:
             if self.peer is not None and len(datagram) <= self._credit:
                 self._credit -= len(datagram)
-                self._send(datagram, self.peer)
+                replies.append((datagram, self.peer))
+        return replies
 
-    def _greet(self, datagram: bytes, source: SocketAddress) -> None:
-        if self._guard is None:
+    def _greet(self, datagram: bytes, source: SocketAddress, unix_time: float) -> None:
+        if self._srtp is None:
             self._tell("a sender is using a key: give the same --key here")
             raise MalformedPacket("handshake with no key to check it")
         try:
-            if welcome := self._guard.greet(datagram, time.time()):
-                self._send(welcome, source)
+            if welcome := self._srtp.greet(datagram, unix_time):
+                self._welcomes.append((welcome, source))
         except WrongKey:
             self._tell("a sender's key is not ours: give both ends the same --key")
             raise
@@ -64,4 +72,4 @@ class Admission:
     def _tell(self, text: str) -> None:
         if text not in self._told:
             self._told.add(text)
-            notice(text)
+            _log.warning(text)

@@ -1,21 +1,23 @@
 """Runs a `Receiver` on a UDP socket, with the decoder on a thread."""
 
 import asyncio
+import logging
 import math
 import secrets
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from ..cli.running.terminal import notice
-from ..common.errors import MalformedPacket
-from ..common.net.address import Address, SocketAddress, UdpSocket, open_udp
+from ..common.net.address import Address, SocketAddress
 from ..common.net.timer import Timer
-from .admission import Admission
+from ..common.net.udp import UdpSocket, open_udp
 from .receiver import Receiver
-from .rtp.stream import Stream
 from .settings import ReceiverSettings
+from .video.fallback import Fallback
+from .video.player import Player
 from .video.shown import ShownFrame
+
+_log = logging.getLogger(__name__)
 
 
 class ReceiverEndpoint:
@@ -23,26 +25,34 @@ class ReceiverEndpoint:
 
     _udp: UdpSocket
 
-    def __init__(self, settings: ReceiverSettings, show: Callable[[ShownFrame], None]) -> None:
+    def __init__(
+        self,
+        settings: ReceiverSettings,
+        show: Callable[[ShownFrame], None],
+        fallback: Fallback | None,
+    ) -> None:
         """Use `start`."""
-        self.receiver = Receiver(settings, secrets.randbits(64))
-        self._door = Admission(settings.key, lambda datagram, to: self._udp.send(datagram, to))
+        self.receiver = Receiver(settings, secrets.randbits(64), fallback)
         self._show = show
         self._decoder_thread = ThreadPoolExecutor(1, "decoder")
         self._timer = Timer(self._serve)
         self._playing: asyncio.Future[None] | None = None
         self._closed = False
-        self._handed_over: Stream | None = None
+        self._handed_over: Player | None = None
         self._stopped: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._once = False
 
     @classmethod
     async def start(
-        cls, listen: Address, settings: ReceiverSettings, show: Callable[[ShownFrame], None]
+        cls,
+        listen: Address,
+        settings: ReceiverSettings,
+        show: Callable[[ShownFrame], None],
+        fallback: Fallback | None = None,
     ) -> "ReceiverEndpoint":
-        live = cls(settings, show)
-        live._udp = await open_udp(listen, True, live._on_datagram)
-        return live
+        endpoint = cls(settings, show, fallback)
+        endpoint._udp = await open_udp(listen, True, endpoint._on_datagram)
+        return endpoint
 
     @property
     def address(self) -> Address:
@@ -69,23 +79,18 @@ class ReceiverEndpoint:
         self._decoder_thread.shutdown()
 
     def _on_datagram(self, datagram: bytes, source: SocketAddress) -> None:
-        try:
-            plain = self._door.admit(datagram, source)
-        except MalformedPacket:
-            self.receiver.bad_datagrams += 1
-            return
-        if plain is not None and self.receiver.receive(plain, time.monotonic()):
-            self._door.note_accepted(len(datagram), source)
+        if self.receiver.receive(datagram, time.monotonic(), source, time.time()):
             self._serve()
 
     def _serve(self) -> None:
         if self._closed:
             return
         now, receiver = time.monotonic(), self.receiver
-        if self._playing is None and (play := receiver.order(now)):
+        if self._playing is None and (play := receiver.next_job(now)):
             self._playing = asyncio.wrap_future(self._decoder_thread.submit(self._play, play))
             self._playing.add_done_callback(self._on_played)
-        self._door.answer(receiver.poll(now))
+        for datagram, peer in receiver.poll(now):
+            self._udp.send(datagram, peer)
         picture_due = math.inf if self._playing else receiver.picture_due
         awaits_end = self._once and self._playing is None and picture_due == math.inf
         over_at = receiver.stream.presence.over_at if awaits_end and receiver.stream else math.inf
@@ -103,8 +108,8 @@ class ReceiverEndpoint:
         if not played.cancelled() and (error := played.exception()) is not None:
             self.stop(error)
             return
-        stream = self.receiver.stream
-        if stream and stream.player.unsupported and stream is not self._handed_over:
-            self._handed_over = stream
-            notice(f"{stream.player.unsupported}; decoding with FFmpeg and its concealment")
+        player = self.receiver.player
+        if player.unsupported and player is not self._handed_over:
+            self._handed_over = player
+            _log.warning("%s; decoding with FFmpeg and its concealment", player.unsupported)
         self._serve()

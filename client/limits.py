@@ -9,7 +9,7 @@ MOST_PACKETS_A_SECOND = 20_000
 MOST_UNITS_A_FRAME = 16_384  # slices and other NAL units; a fragment counts as one
 MOST_FRAMES = 4096  # that are not yet decoded for good
 MOST_PIXELS_AT_ONCE = 1_000_000_000  # the rest of a backlog is dropped
-MOST_HELD_BYTES = 48_000_000  # before the decoder's thread, and again in its open frames
+MOST_HELD_BYTES = 48_000_000  # in the jitter buffer
 _BOOKKEEPING_BYTES = 400
 
 

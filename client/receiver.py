@@ -6,34 +6,51 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
-from aiortc.rtp import RtpPacket
-
+from ..codec.conceal.registry import concealment
+from ..codec.decoder import Decoder
 from ..common.errors import MalformedPacket
+from ..common.net.address import SocketAddress
 from ..common.rtp.h264_payload import is_h264
 from ..common.rtp.mtu import LARGEST_MTU
-from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, read_rtp
+from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, RtpPacket, read_rtp
 from ..common.rtp.rtcp import Compound, is_rtcp
 from ..common.rtp.status import SenderStatus
+from .admission import Admission, Reply
 from .rtp.stream import Stream
 from .rtp.third_party import Probation
 from .settings import ReceiverSettings
 from .statistics import ReceiverStatistics
+from .video.fallback import Fallback
+from .video.player import Player
 from .video.shown import ShownFrame
+
+_ONLY_PEER = ("", 0)  # where there are no sockets
 
 
 class Receiver:
-    """Pictures take two calls: `order`, then its result on any thread, one at a time."""
+    """Admission, then the stream's transport, then its player.
 
-    def __init__(self, settings: ReceiverSettings, seed: int) -> None:
-        self.stream: Stream | None = None
+    Pictures take two calls: `next_job`, then its result on any thread, one at a time.
+    """
+
+    def __init__(
+        self, settings: ReceiverSettings, seed: int, fallback: Fallback | None = None
+    ) -> None:
+        """`fallback` makes a decoder for a third-party stream that is beyond ours."""
         self._settings = settings
+        self._fallback = fallback
         self._ssrc = Random(f"receiver {seed}").getrandbits(32)
+        self._admission = Admission(settings.key)
         self._probation = Probation()
-        self.bad_datagrams = 0
+        self._bad_datagrams = 0
+        self.stream: Stream | None = None
+        self.player = self._new_player()
 
     @property
     def feedback_due(self) -> float:
-        return self.stream.feedback.due(self.stream.checked) if self.stream else math.inf
+        if self._admission.owes_welcome:
+            return -math.inf
+        return self.stream.feedback.due(self.stream.has_checksums) if self.stream else math.inf
 
     @property
     def picture_due(self) -> float:
@@ -41,39 +58,61 @@ class Receiver:
 
     @property
     def statistics(self) -> ReceiverStatistics:
-        counts = self.stream.statistics if self.stream else ReceiverStatistics()
-        return replace(counts, bad_datagrams=self.bad_datagrams)
+        counts, player = (
+            self.stream.statistics if self.stream else ReceiverStatistics(),
+            self.player,
+        )
+        return replace(
+            counts,
+            frames=player.frames,
+            exact_frames=player.exact_frames,
+            frames_decoded_again=player.playout.open.decoded_again,
+            refused_packets=counts.refused_packets + player.refused,
+            bad_datagrams=self._bad_datagrams,
+        )
 
-    def receive(self, datagram: bytes, now: float) -> bool:
-        """Whether it belongs to the stream, so that feedback should go where it came from."""
+    def receive(
+        self,
+        datagram: bytes,
+        now: float,
+        source: SocketAddress = _ONLY_PEER,
+        unix_time: float = 0.0,
+    ) -> bool:
+        """Whether it was of any use. Only the keys of a one-way link depend on `unix_time`."""
         try:
-            if is_rtcp(datagram):
-                taken = self._take_report(Compound.parse(datagram), len(datagram), now)
+            if (plain := self._admission.admit(datagram, source, unix_time)) is None:
+                return True
+            if is_rtcp(plain):
+                taken = self._take_report(Compound.parse(plain), len(plain), now)
             else:
-                taken = self._take_packet(*read_rtp(datagram), len(datagram), now)
+                taken = self._take_packet(*read_rtp(plain), len(plain), now)
         except MalformedPacket:
             taken = False
-        self.bad_datagrams += not taken
+        if taken:
+            self._admission.note_accepted(len(datagram), source)
+        self._bad_datagrams += not taken
         return taken
 
-    def poll(self, now: float) -> list[bytes]:
-        """The feedback that is due."""
-        return [self.stream.report(now)] if self.stream and self.feedback_due <= now else []
+    def poll(self, now: float) -> list[Reply]:
+        """The feedback that is due, and where it goes."""
+        stream = self.stream
+        due = stream and stream.feedback.due(stream.has_checksums) <= now
+        return self._admission.replies([stream.report(now)] if stream and due else [])
 
-    def order(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
-        order = self.stream.order(now) if self.stream else None
-        return partial(self.stream.player.play, order) if self.stream and order else None
+    def next_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
+        job = self.stream.next_job(now) if self.stream else None
+        return job and partial(self.player.play, job)
 
     def _take_report(self, compound: Compound, size: int, now: float) -> bool:
-        checked = isinstance(compound.status, SenderStatus)
-        if checked and not compound.bye:
+        has_checksums = isinstance(compound.status, SenderStatus)
+        if has_checksums and not compound.bye:
             self._adopt(compound.ssrc, True, now)
-        if stream := self._stream_of(compound.ssrc, checked):
+        if stream := self._stream_of(compound.ssrc, has_checksums):
             stream.take_report(compound, size, now)
         return stream is not None
 
     def _take_packet(self, packet: RtpPacket, integrity: Integrity, size: int, now: float) -> bool:
-        # A stock sender's own padding may pass for the short check of a header.
+        # A third-party sender's own padding may pass for the short check of a header.
         padded = integrity is Integrity.PAYLOAD_DAMAGED and self._stream_of(packet.ssrc, False)
         if integrity is Integrity.UNCHECKED or padded:
             return self._take_third_party_packet(packet, size, now)
@@ -110,20 +149,31 @@ class Receiver:
             self._adopt(packet.ssrc, False, now)
             if (stream := self._stream_of(packet.ssrc, False)) is None:
                 return False
-            self.bad_datagrams -= 1
+            self._bad_datagrams -= 1
             stream.take_third_party_packet(*earlier, now)
         stream.take_third_party_packet(packet, size, now)
         return True
 
-    def _stream_of(self, ssrc: int, checked: bool) -> Stream | None:
+    def _stream_of(self, ssrc: int, has_checksums: bool) -> Stream | None:
         stream = self.stream
-        return stream if stream and (stream.ssrc, stream.checked) == (ssrc, checked) else None
+        return (
+            stream
+            if stream and (stream.ssrc, stream.has_checksums) == (ssrc, has_checksums)
+            else None
+        )
 
-    def _adopt(self, ssrc: int, checked: bool, now: float) -> None:
+    def _adopt(self, ssrc: int, has_checksums: bool, now: float) -> None:
         """Starts a stream, unless it is there already or another is live."""
-        if old := self._stream_of(ssrc, checked):
+        if old := self._stream_of(ssrc, has_checksums):
             vacant = old.presence.has_timed_out(now)
         else:
             vacant = self.stream is None or not self.stream.presence.is_live(now)
         if vacant:
-            self.stream = Stream(ssrc, self._ssrc, checked, self._settings, now)
+            self.player = player = self._new_player()
+            self.stream = Stream(
+                ssrc, self._ssrc, has_checksums, self._settings, lambda: player.progress, now
+            )
+
+    def _new_player(self) -> Player:
+        decoder = Decoder(concealment(self._settings.conceal, self._settings.refine))
+        return Player(decoder, self._settings.damaged, self._fallback)

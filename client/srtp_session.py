@@ -1,4 +1,4 @@
-"""Lets in only what a holder of the key has sent just now. No I/O and no clock."""
+"""The receiver's SRTP session: it lets in only what a holder of the key has sent just now."""
 
 import secrets
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class StaleBeacon(MalformedPacket):
 
 
 @dataclass(frozen=True)
-class _Session:
+class _Keys:
     agreed: Message
     cipher: Cipher
 
@@ -26,9 +26,9 @@ class _Session:
 class ReceiverSession:
     def __init__(self, key: Key) -> None:
         self._key = key
-        self._current: _Session | None = None
-        self._offers: list[_Session] = []  # sessions that have not carried the stream yet
-        self._opener: _Session | None = None  # of the last packet
+        self._current: _Keys | None = None
+        self._offers: list[_Keys] = []  # sessions that have not carried the stream yet
+        self._opener: _Keys | None = None  # of the last packet
         # By a one-way sender's nonce. Each second's keys are offered once, and never again.
         self._offered_through: dict[bytes, int] = {}
 
@@ -75,5 +75,5 @@ class ReceiverSession:
             del offered[min(offered, key=offered.__getitem__)]
 
     def _offer(self, agreed: Message) -> None:
-        session = _Session(agreed, Cipher(self._key, agreed, is_sender=False))
+        session = _Keys(agreed, Cipher(self._key, agreed, is_sender=False))
         self._offers = [session, *self._offers[: _MOST_OFFERS - 1]]

@@ -8,7 +8,7 @@ from ..client.receiver import Receiver
 from ..client.settings import ReceiverSettings
 from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
-from ..server.sender import Sender
+from ..server.sender import HANDSHAKE_WAIT, Sender
 from ..server.settings import SenderSettings
 from ..server.video.encoder import EncodeResult
 from .clock import VirtualClock, VirtualTimer
@@ -20,6 +20,7 @@ Carrier = Callable[[bytes, float], list[tuple[float, bytes]]]
 # Stand-ins for CPU time, so that a run does not depend on the machine.
 ENCODING_SECONDS_PER_PIXEL = 2e-8
 DECODING_SECONDS_PER_PIXEL = 0.6e-8
+_KEYS_POLL = 0.01
 _LONGEST_WAIT = 2.0  # beyond the latency, for the last pictures
 
 
@@ -59,7 +60,7 @@ class Call:
         self._sender_timer = VirtualTimer(clock, self._serve_sender)
         self._receiver_timer = VirtualTimer(clock, self._serve_receiver)
         self._over_at: float | None = None
-        clock.at(clock.now, self._capture)
+        clock.at(clock.now, self._await_keys)
 
     def is_over(self) -> bool:
         if self._over_at is None:
@@ -71,6 +72,14 @@ class Call:
     def seconds(self) -> float:
         return self.captured * self._interval
 
+    def _await_keys(self) -> None:
+        if self.sender.has_keys or self._clock.now >= self._start + HANDSHAKE_WAIT:
+            self._start = self._clock.now
+            self._capture()
+        else:
+            self._serve_sender()
+            self._clock.at(self._clock.now + _KEYS_POLL, self._await_keys)
+
     def _capture(self) -> None:
         now, picture = self._clock.now, next(self._pictures, None)
         if picture is None:
@@ -79,11 +88,11 @@ class Call:
             self._serve_sender()
             return
         self.captured += 1
-        order = self.sender.order(picture, now, now)
+        job = self.sender.next_job(picture, now, now)
         self.scorer.add_source(self.sender.timestamp, now, picture)
-        if order is not None:
+        if job is not None:
             busy = min(ENCODING_SECONDS_PER_PIXEL * self._pixels, 0.9 * self._interval)
-            self._clock.at(now + busy, partial(self._send, self.sender.coder.encode(order)))
+            self._clock.at(now + busy, partial(self._send, self.sender.encoder.encode(job)))
         self._clock.at(self._start + self.captured * self._interval, self._capture)
 
     def _send(self, coded: EncodeResult) -> None:
@@ -95,7 +104,7 @@ class Call:
         now = self._clock.now
         if feedback is not None:
             self.sender.receive(feedback, now)
-        for datagram in self.sender.poll(now):
+        for datagram in self.sender.poll(now, now):
             for arrival, data in self._forward(datagram, now):
                 self._clock.at(arrival, partial(self._serve_receiver, data))
         self._sender_timer.set(self.sender.next_deadline)
@@ -104,14 +113,14 @@ class Call:
         rate, receiver = self._ends.receiver_clock_rate, self.receiver
         now = 1000 + self._clock.now * rate
         if datagram is not None:
-            receiver.receive(datagram, now)
-        if play := receiver.order(now):
+            receiver.receive(datagram, now, unix_time=self._clock.now)
+        if play := receiver.next_job(now):
             for frame in play():
                 shown_at = self._clock.now + DECODING_SECONDS_PER_PIXEL * self._pixels
                 self.on_shown(frame, self.scorer.add_shown(frame, shown_at))
         due = receiver.picture_due
         if self._backward is not None:
-            for report in receiver.poll(now):
+            for report, _ in receiver.poll(now):
                 for arrival, data in self._backward(report, self._clock.now):
                     self._clock.at(arrival, partial(self._serve_sender, data))
             due = min(due, receiver.feedback_due)

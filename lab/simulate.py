@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ..common.rtp.rtcp import is_rtcp
+from ..common.srtp.handshake import is_handshake
 from ..netem.model import Lane, LinkSettings
 from .call import Call, Carrier, Ends
 from .clips import Clip
@@ -110,7 +111,7 @@ def _sparing_first_frame(lane: Lane) -> Carrier:
     first_timestamp: list[bytes] = []
 
     def carry(datagram: bytes, now: float) -> list[tuple[float, bytes]]:
-        if not first_timestamp and not is_rtcp(datagram):
+        if not (first_timestamp or is_rtcp(datagram) or is_handshake(datagram)):
             first_timestamp.append(datagram[4:8])
         if first_timestamp in ([], [datagram[4:8]]):
             return [(now + lane.settings.delay, datagram)]

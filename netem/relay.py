@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import partial
 
 from ..common.errors import BadSetting, NetworkError
-from ..common.net.address import Address, SocketAddress, UdpSocket, open_towards, open_udp, resolve
+from ..common.net.address import Address, SocketAddress, resolve
+from ..common.net.udp import UdpSocket, open_towards, open_udp
 from .courier import Courier
 from .model import Lane, LinkSettings
 

@@ -1,42 +1,34 @@
 """Runs a `Sender` on a UDP socket, with the encoder on a thread."""
 
 import asyncio
+import contextlib
+import logging
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from ..cli.running.terminal import notice
 from ..codec.picture import Picture, VideoFormat
-from ..common.errors import MalformedPacket
-from ..common.net.address import Address, SocketAddress, UdpSocket, open_towards, resolve
+from ..common.net.address import Address, SocketAddress, resolve
 from ..common.net.timer import Timer
-from ..common.srtp.cipher import LARGEST_DATAGRAM, TAG_BYTES
-from ..media.capture import Capture
-from ..media.sources.base import Source
-from .sender import IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
+from ..common.net.udp import open_towards
+from .sender import HANDSHAKE_WAIT, IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
-from .srtp_session import SenderSession
 from .statistics import SenderStatistics
+from .video.encoder import EncodeJob
 
-_HANDSHAKE_WAIT, _HANDSHAKE_POLL = 1.5, 0.01
+_log = logging.getLogger(__name__)
 
 
 class SenderEndpoint:
     def __init__(self, peer: SocketAddress, format: VideoFormat, settings: SenderSettings) -> None:
         overhead = IPV6_OVERHEAD if ":" in peer[0] else IPV4_OVERHEAD
-        self._guard = None
-        if settings.key is not None:
-            self._guard = SenderSession(settings.key, settings.one_way_loss is not None)
-            room = min(settings.mtu, LARGEST_DATAGRAM) - TAG_BYTES
-            settings, overhead = replace(settings, mtu=room, key=None), overhead + TAG_BYTES
         self.sender = Sender(format, settings, secrets.randbits(64), overhead)
-        self._udp: UdpSocket = open_towards(peer, self._on_datagram)
-        self._coder_thread = ThreadPoolExecutor(1, "encoder")
+        self._udp = open_towards(peer, self._on_datagram)
+        self._encoder_thread = ThreadPoolExecutor(1, "encoder")
         self._timer = Timer(self._serve)
-        self._finished = asyncio.Event()
-        self.on_picture: Callable[[int, float, Picture], None] = lambda _stamp, _at, _picture: None
+        self._has_keys, self._finished = asyncio.Event(), asyncio.Event()
 
     @classmethod
     async def start(
@@ -50,65 +42,51 @@ class SenderEndpoint:
 
     async def agree_on_keys(self) -> None:
         """Waits a little, so that the first frames are not lost to a receiver that is there."""
-        for _ in range(round(_HANDSHAKE_WAIT / _HANDSHAKE_POLL)):
-            if self._guard is None or self._guard.is_ready:
-                return
-            self._transmit([])
-            await asyncio.sleep(_HANDSHAKE_POLL)
-        notice("no receiver has answered yet; it must be running, with the same --key")
+        self._serve()
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._has_keys.wait(), HANDSHAKE_WAIT)
+        if not self.sender.has_keys:
+            _log.warning("no receiver has answered yet; it must be running, with the same --key")
 
-    async def send(self, picture: Picture, captured_at: float, dropped: int = 0) -> None:
-        """Returns once the picture is encoded, or skipped. One call at a time."""
-        order = self.sender.order(picture, captured_at, time.monotonic(), dropped)
-        self.on_picture(self.sender.timestamp, captured_at, picture)
-        if order is not None:
-            coder = self.sender.coder
-            coded = await asyncio.wrap_future(self._coder_thread.submit(coder.encode, order))
-            self.sender.send(coded, time.monotonic())
-            self._serve()
-            await asyncio.wrap_future(self._coder_thread.submit(coder.observe))
+    def send(
+        self, picture: Picture, captured_at: float, dropped: int = 0
+    ) -> Coroutine[None, None, None]:
+        """Await the result, which ends once the picture is encoded or skipped, before the next.
 
-    async def stream(self, source: Source) -> None:
-        """Sends the whole source, closes it, and waits until its last frame has arrived."""
-        await self.agree_on_keys()
-        capture = Capture(source)
-        try:
-            async for captured in capture:
-                await self.send(captured.picture, captured.at, captured.dropped)
-        finally:
-            capture.stop()
-        await self.finish()
+        `sender.timestamp` is this picture's from the call on.
+        """
+        return self._encode(self.sender.next_job(picture, captured_at, time.monotonic(), dropped))
 
     async def finish(self) -> None:
+        """Waits until the last frame has had time to arrive."""
         self.sender.finish(time.monotonic())
         self._serve()
         await self._finished.wait()
 
     def close(self) -> None:
-        self._transmit(self.sender.leave(time.monotonic()))
+        self.sender.leave(time.monotonic())
+        self._serve()
         self._timer.cancel()
         self._udp.close()
-        self._coder_thread.shutdown()
+        self._encoder_thread.shutdown()
+
+    async def _encode(self, job: EncodeJob | None) -> None:
+        if job is not None:
+            encoder, thread = self.sender.encoder, self._encoder_thread
+            result = await asyncio.wrap_future(thread.submit(encoder.encode, job))
+            self.sender.send(result, time.monotonic())
+            self._serve()
+            await asyncio.wrap_future(thread.submit(encoder.observe))
 
     def _on_datagram(self, datagram: bytes, _: SocketAddress) -> None:
-        try:
-            plain = self._guard.open(datagram) if self._guard else datagram
-        except MalformedPacket:
-            self.sender.bad_datagrams += 1
-            return
-        if plain is not None:
-            self.sender.receive(plain, time.monotonic())
+        self.sender.receive(datagram, time.monotonic())
         self._serve()
 
-    def _transmit(self, datagrams: list[bytes]) -> None:
-        if guard := self._guard:
-            now = time.monotonic()
-            datagrams = guard.greeting(now, time.time()) + guard.seal(datagrams, now)
-        for datagram in datagrams:
-            self._udp.send(datagram)
-
     def _serve(self) -> None:
-        self._transmit(self.sender.poll(time.monotonic()))
+        for datagram in self.sender.poll(time.monotonic(), time.time()):
+            self._udp.send(datagram)
         self._timer.set(self.sender.next_deadline)
+        if self.sender.has_keys:
+            self._has_keys.set()
         if self.sender.finished:
             self._finished.set()

@@ -1,4 +1,4 @@
-"""Encrypts all that the sender sends, and checks all that it gets. No I/O and no clock."""
+"""The sender's SRTP session: it encrypts what leaves, and checks what comes."""
 
 import math
 import secrets
@@ -26,9 +26,14 @@ class SenderSession:
     def is_ready(self) -> bool:
         return self._one_way or self._cipher is not None
 
+    @property
+    def next_deadline(self) -> float:
+        """Once there are keys, the stream's own packets bring `greeting` round often enough."""
+        return math.inf if self._cipher else self._greeted_at + _REPEAT_SECONDS
+
     def greeting(self, now: float, unix_time: float) -> list[bytes]:
         """A handshake message, if one is due."""
-        if self._one_way and int(unix_time) != self._second:
+        if self._one_way and (self._cipher is None or int(unix_time) != self._second):
             if int(unix_time) < self._second:  # the clock was set back, onto keys already used
                 self._nonce = secrets.token_bytes(NONCE_BYTES)
             self._second = int(unix_time)

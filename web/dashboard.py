@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import ipaddress
+import logging
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -11,7 +12,6 @@ from functools import partial
 
 from aiohttp import web
 
-from ..cli.running.terminal import notice
 from ..common.errors import NetworkError
 from ..common.net.address import Address
 from ..common.tasks import first_of
@@ -23,6 +23,8 @@ from .originals import Originals
 from .panel import Panel
 from .serving import serving
 from .viewers import Viewers
+
+_log = logging.getLogger(__name__)
 
 _SAMPLE_SECONDS = 0.5
 _HISTORY_SECONDS = 30
@@ -52,7 +54,7 @@ class Dashboard:
             web.get("/health", self._health),
         ]
         async with serving(listen, routes) as bound:
-            notice(_announcement(bound))
+            _log.info(_announcement(bound))
             showing = (
                 panel.run(place, self._viewers, partial(self._originals.find, place))
                 for place, panel in enumerate(self._panels)
@@ -70,7 +72,7 @@ class Dashboard:
 
     async def _metrics(self, _: web.Request) -> web.Response:
         streams = {
-            panel.label.name: (panel.live.receiver.statistics, reading)
+            panel.label.name: (panel.endpoint.receiver.statistics, reading)
             for panel, reading in zip(self._panels, self._readings, strict=True)
         }
         headers = {"Content-Type": metrics.CONTENT_TYPE}
@@ -91,7 +93,7 @@ class Dashboard:
     def _sample(self, link: LinkReport | None, now: float) -> object:
         streams: list[object] = []
         for place, panel in enumerate(self._panels):
-            counts = panel.live.receiver.statistics
+            counts = panel.endpoint.receiver.statistics
             offered = link["offered_bytes"][place] if link else None
             total = offered if self._link else counts.received_bytes
             self._readings[place] = reading = panel.meter.read(counts, total, now)

@@ -1,14 +1,12 @@
 """The emulated link, as the page reads and changes it."""
 
-from collections.abc import AsyncGenerator, Sequence
-from contextlib import ExitStack, asynccontextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol, TypedDict, cast
 
 from aiohttp import web
 
 from ..common.errors import BadSetting
-from ..common.net.address import Address
 from ..netem.relay import Relay
 from ..netem.settings import LinkSettings
 
@@ -40,10 +38,7 @@ class Link(Protocol):
 
 
 class LocalLink:
-    """A relay for each stream, so that they meet the same conditions and do not compete."""
-
     def __init__(self, relays: Sequence[Relay]) -> None:
-        self.addresses = [relay.address for relay in relays]
         self._relays = relays
 
     async def report(self) -> LinkReport:
@@ -63,18 +58,6 @@ class LocalLink:
         for relay in self._relays:
             relay.settings = settings
         return await self.report()
-
-
-@asynccontextmanager
-async def local_link(
-    listens: Sequence[Address], targets: Sequence[Address], settings: LinkSettings
-) -> AsyncGenerator[LocalLink]:
-    relays: list[Relay] = []
-    with ExitStack() as closing:
-        for listen, target in zip(listens, targets, strict=True):
-            relays.append(await Relay.start(listen, target, settings))
-            closing.callback(relays[-1].close)
-        yield LocalLink(relays)
 
 
 def link_routes(link: Link) -> list[web.RouteDef]:

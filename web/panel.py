@@ -2,13 +2,13 @@
 
 import asyncio
 import time
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..client.endpoint import ReceiverEndpoint
 from ..client.rtp.stream import Stream
 from ..client.video.shown import ShownFrame
+from ..common.bounded_queue import BoundedQueue
 from ..lab.metrics import psnr
 from .meter import Meter
 from .originals import Original
@@ -37,24 +37,23 @@ class _Held:
 class Panel:
     """Early pictures wait for their deadline: motion is even, and two streams stay in step."""
 
-    def __init__(self, label: Label, live: ReceiverEndpoint) -> None:
+    def __init__(self, label: Label, endpoint: ReceiverEndpoint) -> None:
         self.label = label
-        self.live = live
+        self.endpoint = endpoint
         self._meter = Meter()
         self._metered: Stream | None = None
-        self._held: deque[_Held] = deque(maxlen=_LONGEST_QUEUE)
-        self._waiting = asyncio.Event()
+        self._held = BoundedQueue[_Held](_LONGEST_QUEUE)
         self._loop = asyncio.get_running_loop()
 
     @property
     def meter(self) -> Meter:
-        if self._metered is not self.live.receiver.stream:
-            self._metered, self._meter = self.live.receiver.stream, Meter()
+        if self._metered is not self.endpoint.receiver.stream:
+            self._metered, self._meter = self.endpoint.receiver.stream, Meter()
         return self._meter
 
     @property
     def is_receiving(self) -> bool:
-        stream = self.live.receiver.stream
+        stream = self.endpoint.receiver.stream
         return stream is not None and stream.presence.is_live(time.monotonic())
 
     def show(self, frame: ShownFrame) -> None:
@@ -65,28 +64,24 @@ class Panel:
         self, place: int, viewers: Viewers, original_of: Callable[[int], Original | None]
     ) -> None:
         packer = PicturePacker(place)
-        while await self._waiting.wait():
-            self._waiting.clear()
-            while self._held:
-                held = self._held.popleft()
-                await asyncio.sleep(max(0.0, held.due - time.monotonic()))
-                self._measure(held, original_of(held.frame.timestamp))
-                overtaken = self._held and self._held[0].due <= time.monotonic()
-                if viewers.want_pictures and not overtaken:
-                    viewers.show(await asyncio.to_thread(packer.pack, held.frame))
-                else:
-                    viewers.show(None)
+        while (held := await self._held.get()) is not None:
+            await asyncio.sleep(max(0.0, held.due - time.monotonic()))
+            self._measure(held, original_of(held.frame.timestamp))
+            overtaken = (following := self._held.oldest) and following.due <= time.monotonic()
+            if viewers.want_pictures and not overtaken:
+                viewers.show(await asyncio.to_thread(packer.pack, held.frame))
+            else:
+                viewers.show(None)
 
     def _hold(self, frame: ShownFrame) -> None:
-        if (stream := self.live.receiver.stream) is None:
+        if (stream := self.endpoint.receiver.stream) is None:
             return
         self.meter.add_frame(frame)
         deadline, now = stream.deadline, time.monotonic()
         due = deadline.of(frame.timestamp)
-        captured_at = due - deadline.overrun - deadline.budget
+        captured_at = due - deadline.overrun - deadline.until_decoding
         delay = None if deadline.round_trip is None else max(0.0, now - captured_at)
-        self._held.append(_Held(frame, time.time(), min(due, now + _LONGEST_HOLD), delay))
-        self._waiting.set()
+        self._held.put(_Held(frame, time.time(), min(due, now + _LONGEST_HOLD), delay))
 
     def _measure(self, held: _Held, original: Original | None) -> None:
         luma = held.frame.picture.y

@@ -59,7 +59,7 @@ def _guard(bound_name: str) -> Middleware:
     names = {"localhost", machine, f"{machine}.local", bound_name.lower()} - {""}
 
     @web.middleware
-    async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+    async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         host = request.headers.get("Host", "").lower()
         name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
         if name not in names and not _is_address(name):
@@ -77,7 +77,7 @@ def _guard(bound_name: str) -> Middleware:
             response.headers.update(_HEADERS)
         return response
 
-    return guard
+    return check
 
 
 def _is_address(name: str) -> bool:

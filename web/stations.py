@@ -6,6 +6,7 @@ same port in UDP, and the next but one.
 
 import asyncio
 import contextlib
+import logging
 import math
 import time
 from dataclasses import dataclass
@@ -13,18 +14,20 @@ from dataclasses import dataclass
 import aiohttp
 from aiohttp import web
 
-from ..cli.running.terminal import notice
 from ..common.errors import BadSetting, NetworkError
 from ..common.net.address import Address
 from ..common.tasks import first_of
+from ..lab.comparison import relaying_both
 from ..media.sources.base import Source
 from ..netem.settings import LinkSettings
 from .dashboard import Dashboard
-from .demo import receiving_both, send_both
-from .link import LinkReport, link_routes, local_link
+from .demo import both_panels, send_with_originals
+from .link import LinkReport, LocalLink, link_routes
 from .originals import Original, Originals
 from .serving import serving
 from .viewers import Viewers
+
+_log = logging.getLogger(__name__)
 
 _SECOND_STREAM = 2
 _PATIENCE = 2.0  # seconds, for an answer from the link or a picture from the source
@@ -61,16 +64,16 @@ async def run_sender(stations: Stations, source: Source, bitrate: float) -> None
 
     routes = [web.get("/originals", originals), web.get("/health", health)]
     async with serving(stations.sender, routes):
-        notice(f"sending two streams to {stations.netem}")
-        await send_both(source, _streams(stations.netem), bitrate, publish)
+        _log.info(f"sending two streams to {stations.netem}")
+        await send_with_originals(source, _streams(stations.netem), bitrate, publish)
 
 
 async def run_netem(stations: Stations, settings: LinkSettings) -> None:
     async with (
-        local_link(_streams(stations.netem), _streams(stations.receiver), settings) as link,
-        serving(stations.netem, link_routes(link)),
+        relaying_both(_streams(stations.netem), _streams(stations.receiver), settings) as relays,
+        serving(stations.netem, link_routes(LocalLink(relays))),
     ):
-        notice(f"relaying two streams to {stations.receiver}")
+        _log.info(f"relaying two streams to {stations.receiver}")
         await asyncio.Event().wait()
 
 
@@ -78,13 +81,13 @@ async def run_receiver(stations: Stations, latency: float, page: Address) -> Non
     """It may start before the others, and outlive them."""
     async with (
         aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_PATIENCE)) as session,
-        receiving_both(_streams(stations.receiver), latency) as panels,
+        both_panels(_streams(stations.receiver), latency) as panels,
     ):
         link, originals = _RemoteLink(session, stations.netem), Originals(latency)
         await first_of(
             Dashboard(panels, link, originals).run(page),
             _follow_originals(session, stations.sender, originals),
-            *(panel.live.run() for panel in panels),
+            *(panel.endpoint.run() for panel in panels),
         )
 
 

@@ -3,9 +3,10 @@
 import asyncio
 import contextlib
 import json
-from collections import deque
 
 from aiohttp import WSMsgType, web
+
+from ..common.bounded_queue import BoundedQueue
 
 _UNANSWERED = 16  # pictures that may be on their way to a page
 _LONGEST_QUEUE = 64
@@ -15,26 +16,21 @@ _HEARTBEAT = 20.0
 class _Viewer:
     def __init__(self) -> None:
         self.credit = _UNANSWERED
-        self._queue: deque[str | bytes] = deque()
-        self._waiting = asyncio.Event()
+        self._queue = BoundedQueue[str | bytes](_LONGEST_QUEUE)
 
-    def put(self, message: str | bytes) -> bool:
-        if has_room := len(self._queue) < _LONGEST_QUEUE:
-            self.credit -= isinstance(message, bytes)
-            self._queue.append(message)
-            self._waiting.set()
-        return has_room
+    def put(self, message: str | bytes) -> int:
+        """Returns how many pictures were dropped to make room."""
+        dropped = sum(isinstance(older, bytes) for older in self._queue.put(message))
+        self.credit += dropped - isinstance(message, bytes)
+        return dropped
 
     async def write(self, socket: web.WebSocketResponse) -> None:
         with contextlib.suppress(ConnectionError):
-            while await self._waiting.wait():
-                self._waiting.clear()
-                while self._queue:
-                    message = self._queue.popleft()
-                    if isinstance(message, str):
-                        await socket.send_str(message)
-                    else:
-                        await socket.send_bytes(message)
+            while (message := await self._queue.get()) is not None:
+                if isinstance(message, str):
+                    await socket.send_str(message)
+                else:
+                    await socket.send_bytes(message)
 
 
 class Viewers:
@@ -49,12 +45,12 @@ class Viewers:
     def show(self, picture: bytes | None) -> None:
         """None stands for a picture that was not made."""
         for viewer in self._viewers:
-            self.dropped += not (picture and viewer.credit and viewer.put(picture))
+            self.dropped += viewer.put(picture) if picture and viewer.credit else 1
 
     def tell(self, message: object) -> None:
         text = json.dumps(message)
         for viewer in self._viewers:
-            viewer.put(text)
+            self.dropped += viewer.put(text)
 
     async def serve(self, request: web.Request, greeting: object) -> web.WebSocketResponse:
         """A page answers each picture with a message, once it has drawn or dropped it."""

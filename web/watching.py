@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 
-from ..cli.running.receiving import Show
 from ..client.endpoint import ReceiverEndpoint
+from ..client.video.shown import ShownFrame
 from ..common.net.address import Address
 from ..common.tasks import Job
 from .dashboard import Dashboard
 from .panel import Label, Panel
 
 
-def watch(page: Address, live: ReceiverEndpoint) -> tuple[Show, Job, Callable[[], int]]:
+def watch(
+    page: Address, endpoint: ReceiverEndpoint
+) -> tuple[Callable[[ShownFrame], None], Job, Callable[[], int]]:
     """Once `page` is bound, this is a `Watcher` for `receive_to`."""
-    panel = Panel(Label("mendcast", "mendcast", f"UDP port {live.address.port}"), live)
+    panel = Panel(Label("mendcast", "mendcast", f"UDP port {endpoint.address.port}"), endpoint)
     dashboard = Dashboard([panel])
     return panel.show, dashboard.run(page), dashboard.dropped_pictures

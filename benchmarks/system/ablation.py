@@ -21,11 +21,10 @@ from mendcast.lab.call import Ends
 from mendcast.lab.parallel import map_on_all_cores
 from mendcast.lab.simulate import Scenario, run_once
 from mendcast.server.allocation.plan import Conditions, Plan, best_plan
-from mendcast.server.rtp.repair_window import Recovery, Restart
 from mendcast.server.settings import SenderSettings
+from mendcast.server.video.recovery import Restart
 
 UNSCORED_SECONDS = 3
-_restart = Recovery.restart
 
 
 def rule_of_thumb(conditions: Conditions, sliding: bool | None) -> Plan:
@@ -39,8 +38,8 @@ def never_late(*fields: object, repairable: bool) -> DecodeJob:
     return DecodeJob(*fields, repairable=False)
 
 
-def key_frames(recovery: Recovery) -> Restart | None:
-    return _restart(recovery) and Restart.KEY_FRAME
+def key_frame(*_: object) -> Restart:
+    return Restart.KEY_FRAME
 
 
 class MeanRateEncoder(Encoder):
@@ -68,8 +67,8 @@ def no_resends() -> Generator[None]:
         return best_plan(replace(conditions, round_trip=conditions.round_trip and 1.0), sliding)
 
     with (
-        patched("server.resend.Resender.resend", lambda *_: None)(),
-        patched("server.planner.best_plan", plan)(),
+        patched("server.transport.worth_resending", lambda *_: [])(),
+        patched("server.allocation.planner.best_plan", plan)(),
     ):
         yield
 
@@ -77,17 +76,17 @@ def no_resends() -> Generator[None]:
 VARIANTS = {
     "all on": (nullcontext, {}),
     "1 off: full packets, parity at twice the loss": (
-        patched("server.planner.best_plan", rule_of_thumb),
+        patched("server.allocation.planner.best_plan", rule_of_thumb),
         {},
     ),
-    "2 off: nothing is decoded again": (patched("client.stream.DecodeJob", never_late), {}),
+    "2 off: nothing is decoded again": (patched("client.rtp.stream.DecodeJob", never_late), {}),
     "2 off: no resends": (no_resends, {}),
     "2 off: parity within a frame only": (nullcontext, {"fec": "across"}),
     "3 off: a key frame where repair fails": (
-        patched("server.recovery.Recovery.restart", key_frames),
+        patched("server.video.control.restart_after", key_frame),
         {},
     ),
-    "4 off: frame sizes vary": (patched("server.coder.Encoder", MeanRateEncoder), {}),
+    "4 off: frame sizes vary": (patched("server.video.encoder.Encoder", MeanRateEncoder), {}),
     "5 off: plain TFRC": (nullcontext, {"congestion": "tfrc"}),
 }
 _clip = cache(looped)

@@ -1,4 +1,4 @@
-"""How long a stock player takes to show a clean picture of a stream that is already running.
+"""How long a third-party player takes to show a clean picture of a stream that is already running.
 
 The time runs from when its port is open. A picture is clean if it is, bit for bit, one that
 FFmpeg's decoder makes of the whole stream, and so is every later one.

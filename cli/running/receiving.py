@@ -1,6 +1,7 @@
 """`mendcast receive`: a receiver, its sinks and its status line."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -11,10 +12,13 @@ from ...client.settings import ReceiverSettings
 from ...client.video.shown import ShownFrame
 from ...common.net.address import Address
 from ...common.tasks import Job, first_of
+from ...media.ffmpeg_decoder import FfmpegDecoder
 from ...media.sinks.opening import open_sink
 from ...media.sinks.writer import SinkWriter
 from .stats_file import Figures, stats_file
-from .terminal import notice, status_line
+from .status_line import status_line
+
+_log = logging.getLogger(__name__)
 
 Show = Callable[[ShownFrame], None]
 # Given the receiver: what to call with each frame, on any thread, a job to run beside it,
@@ -45,28 +49,28 @@ async def receive_to(
 
     def figures() -> Figures:
         dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
-        return asdict(replace(live.receiver.statistics, frames_dropped_by_sinks=dropped))
+        return asdict(replace(endpoint.receiver.statistics, frames_dropped_by_sinks=dropped))
 
     def stop() -> None:
-        loop.call_soon_threadsafe(live.stop)
+        loop.call_soon_threadsafe(endpoint.stop)
 
     loop = asyncio.get_running_loop()
-    live = await ReceiverEndpoint.start(listen, settings, show)
+    endpoint = await ReceiverEndpoint.start(listen, settings, show, FfmpegDecoder)
     with ExitStack() as closing:
         try:
             for output in outputs:
-                writers.append(SinkWriter(open_sink(output, overwrite, stop), live.stop))
+                writers.append(SinkWriter(open_sink(output, overwrite, stop), endpoint.stop))
                 closing.callback(writers[-1].close)
-            async with status_line(lambda: watch.describe(live)), stats_file(stats, figures):
-                jobs: list[Job] = [live.run(once)]
+            async with status_line(lambda: watch.describe(endpoint)), stats_file(stats, figures):
+                jobs: list[Job] = [endpoint.run(once)]
                 if watcher is not None:
-                    onlooker, job, dropped = watcher(live)
+                    onlooker, job, dropped = watcher(endpoint)
                     drops.append(dropped)
                     onlookers.append(onlooker)
                     jobs.append(job)
                 await first_of(*jobs)
         finally:
-            live.close()
+            endpoint.close()
 
 
 class _Watch:
@@ -78,15 +82,17 @@ class _Watch:
     def count(self, frame: ShownFrame) -> None:
         self._last = frame
 
-    def describe(self, live: ReceiverEndpoint) -> str:
-        stream, counts = live.receiver.stream, live.receiver.statistics
+    def describe(self, endpoint: ReceiverEndpoint) -> str:
+        stream, counts = endpoint.receiver.stream, endpoint.receiver.statistics
         if stream is None or not stream.presence.is_live(time.monotonic()):
-            return f"waiting for a sender on UDP {Address(self._listen.host, live.address.port)}"
+            return (
+                f"waiting for a sender on UDP {Address(self._listen.host, endpoint.address.port)}"
+            )
         if self._last is None:
             return "waiting for the first picture"
         if stream.deadline.is_too_short and not self._warned:
             self._warned, deadline = True, stream.deadline
-            notice(
+            _log.warning(
                 f"--latency {1000 * deadline.latency:.0f}ms is less than this path allows (about "
                 f"{1000 * (deadline.latency + deadline.overrun):.0f}ms);"
                 " frames are shown as early as they can be"

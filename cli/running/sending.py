@@ -11,13 +11,14 @@ from dataclasses import asdict
 
 from ...common.errors import MediaError
 from ...common.net.address import Address, resolve
+from ...media.capture import Capture
 from ...media.output import Output
 from ...media.sources.base import Source
 from ...server.endpoint import SenderEndpoint
 from ...server.rtp.sdp import describe
 from ...server.settings import SenderSettings
 from .stats_file import stats_file
-from .terminal import status_line
+from .status_line import status_line
 
 _SILENCE = 2.0
 _NO_PICTURES = "waiting for the source"
@@ -36,15 +37,19 @@ async def send_from(
         source = await open_off_loop(opener)
     with (
         contextlib.closing(source),
-        contextlib.closing(SenderEndpoint(peer, source.format, settings)) as live,
+        contextlib.closing(SenderEndpoint(peer, source.format, settings)) as endpoint,
     ):
         if sdp is not None:
-            _write_description(sdp, describe(peer, live.sender.coder.parameter_sets))
+            _write_description(sdp, describe(peer, endpoint.sender.encoder.parameter_sets))
         async with (
-            status_line(_Watch(live, target, settings).describe),
-            stats_file(stats, lambda: asdict(live.statistics)),
+            status_line(_Watch(endpoint, target, settings).describe),
+            stats_file(stats, lambda: asdict(endpoint.statistics)),
         ):
-            await live.stream(source)
+            await endpoint.agree_on_keys()
+            with contextlib.closing(Capture(source)) as capture:
+                async for captured in capture:
+                    await endpoint.send(captured.picture, captured.at, captured.dropped)
+            await endpoint.finish()
 
 
 def _write_description(path: str, text: str) -> None:
@@ -84,15 +89,15 @@ class _Changes:
 
 
 class _Watch:
-    def __init__(self, live: SenderEndpoint, target: Address, settings: SenderSettings) -> None:
-        self._live = live
+    def __init__(self, endpoint: SenderEndpoint, target: Address, settings: SenderSettings) -> None:
+        self._endpoint = endpoint
         self._target = target
         self._one_way = settings.one_way_loss is not None
         self._last = time.monotonic() - 1, 0
         self._pictures, self._round_trips = _Changes(), _Changes()
 
     def describe(self) -> str:
-        counts, now = self._live.statistics, time.monotonic()
+        counts, now = self._endpoint.statistics, time.monotonic()
         (before, sent), self._last = self._last, (now, counts.sent_bytes)
         kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
         if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
@@ -100,7 +105,7 @@ class _Watch:
         line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
         if self._one_way:
             return line
-        # Every answer moves the smoothed round trip. Stock receivers, with no queue, answer seldom.
+        # Every answer moves the smoothed round trip. Third-party receivers answer seldom.
         silent = self._round_trips.have_stopped(counts.round_trip_seconds, now)
         gone = silent and counts.queue_seconds is not None
         if gone or counts.round_trip_seconds is None or counts.loss is None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 import math
 import os
 import threading
@@ -12,7 +13,8 @@ from contextlib import asynccontextmanager, closing
 from ...common.errors import MediaError
 from ...media.output import is_file, write_whole
 from ...media.pipes import has_no_reader, has_room
-from .terminal import notice
+
+_log = logging.getLogger(__name__)
 
 Figures = Mapping[str, float | None]
 
@@ -70,7 +72,7 @@ class _Log:
             except OSError as error:
                 self._release()
                 if not (self._failing or isinstance(error, BrokenPipeError)):
-                    notice(
+                    _log.warning(
                         f"cannot write {self._path}: {error.strerror}; statistics are being lost"
                     )
                 self._failing = True

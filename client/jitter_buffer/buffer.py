@@ -1,34 +1,69 @@
-"""Packets on their way from the receiver's packet half to its pixel half."""
+"""Gathers packets into frames, and holds them while the decoder can use more."""
 
+from collections.abc import Set
+from dataclasses import dataclass, field
+
+from ...common.rtp.h264_payload import unit_count
 from ...common.rtp.packet import MediaPacket
-from ..limits import MOST_HELD_BYTES, held_bytes
-from ..video.damage import is_damaged
+from ..limits import MOST_FRAMES, MOST_HELD_BYTES, MOST_UNITS_A_FRAME, held_bytes
+from .frames import DamagedPacket, ReceivedFrame
 
 
-class Unplayed:
+@dataclass
+class _Gathering:
+    packets: dict[int, MediaPacket] = field(default_factory=dict[int, MediaPacket])
+    units: int = 0
+    end: int | None = None
+
+
+class JitterBuffer:
     def __init__(self) -> None:
-        self.refused = 0
-        self._packets: list[MediaPacket] = []
+        self.refused = 0  # packets, for passing a limit
+        self._frames: dict[int, _Gathering] = {}  # by timestamp
+        self._changed: dict[int, _Gathering] = {}  # since the last `take`
+        self._taken = False
         self._held = 0
         self._frame_ends: list[int] = []
 
     @property
     def first_timestamp(self) -> int | None:
-        return self._packets[0].timestamp if self._packets else None
+        """Of the frames that `take` would give."""
+        return next(iter(self._changed), None)
 
     def add(self, packet: MediaPacket) -> None:
-        if self._held + held_bytes(packet) > MOST_HELD_BYTES:
+        frame = self._frames.get(packet.timestamp) or _Gathering()
+        damaged = isinstance(packet, DamagedPacket)
+        if (earlier := frame.packets.get(packet.sequence)) is not None and damaged:
+            return
+        held, units = self._held + held_bytes(packet), frame.units + unit_count(packet.payload)
+        if earlier is not None:
+            held, units = held - held_bytes(earlier), units - unit_count(earlier.payload)
+        too_many = not frame.packets and len(self._frames) >= MOST_FRAMES
+        if too_many or held > MOST_HELD_BYTES or units > MOST_UNITS_A_FRAME:
             self.refused += 1
             return
-        self._held += held_bytes(packet)
-        self._packets.append(packet)
-        if packet.marker and not is_damaged(packet):
-            self._frame_ends.append(packet.sequence)
+        self._frames[packet.timestamp] = self._changed[packet.timestamp] = frame
+        self._held, frame.units = held, units
+        frame.packets[packet.sequence] = packet
+        if packet.marker:
+            frame.end = packet.sequence
+            self._frame_ends += [] if damaged else [packet.sequence]
 
     def completes_a_frame(self, complete: int) -> bool:
         return any(end <= complete for end in self._frame_ends)
 
-    def take(self, complete: int) -> list[MediaPacket]:
+    def take(self, complete: int) -> list[ReceivedFrame]:
+        """The frames that are new or have changed."""
         self._frame_ends = [end for end in self._frame_ends if end > complete]
-        packets, self._packets, self._held = self._packets, [], 0
-        return packets
+        changed, self._changed, self._taken = self._changed, {}, True
+        return [
+            ReceivedFrame(at, tuple(frame.packets[n] for n in sorted(frame.packets)), frame.end)
+            for at, frame in changed.items()
+        ]
+
+    def release(self, still_open: Set[int]) -> None:
+        """The decoder has seen all that was taken, and is done with the other frames."""
+        if self._taken:
+            self._taken = False
+            for timestamp in self._frames.keys() - still_open - self._changed.keys():
+                self._held -= sum(map(held_bytes, self._frames.pop(timestamp).packets.values()))

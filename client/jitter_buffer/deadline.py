@@ -24,7 +24,8 @@ class Deadline:
         self._timestamp: int | None = None
 
     @property
-    def budget(self) -> float:
+    def until_decoding(self) -> float:
+        """The latency, less the time to decode."""
         return max(0.0, self.latency - self.decoding_time)
 
     def note_clock(self, timestamp: int, now: float) -> float:
@@ -49,7 +50,7 @@ class Deadline:
     @property
     def _wait(self) -> float:
         delay = _UNKNOWN_DELAY * self.latency if self.round_trip is None else self.round_trip / 2
-        return self.budget - delay
+        return self.until_decoding - delay
 
     def _judge(self) -> None:
         """Where most frames are late, waiting for them is better than showing none."""

@@ -2,10 +2,9 @@
 
 from collections import deque
 
-from aiortc.rtp import RtcpReceiverInfo, clamp_packets_lost
-
 from ...common.rtp.arrival_report import TICKS_PER_SECOND, ArrivalBlock
 from ...common.rtp.packet import CLOCK_RATE
+from ...common.rtp.reports import MOST_PACKETS_LOST, ReportBlock
 from ...common.serial import unwrap
 
 _OVERLAP = 8  # reports that cover each packet, since the way back loses packets too
@@ -67,14 +66,14 @@ class Arrivals:
     def lost(self) -> int:
         return max(0, self.expected - self._received)
 
-    def report(self, last_sender_report: int, delay_since: int) -> RtcpReceiverInfo:
+    def report(self, last_sender_report: int, delay_since: int) -> ReportBlock:
         expected = self.expected - self._expected_before
         lost = expected - (self._received - self._received_before)
         self._expected_before, self._received_before = self.expected, self._received
-        return RtcpReceiverInfo(
+        return ReportBlock(
             ssrc=self.ssrc,
             fraction_lost=min(255, 256 * lost // expected) if lost > 0 else 0,
-            packets_lost=clamp_packets_lost(self.lost),
+            packets_lost=min(self.lost, MOST_PACKETS_LOST),
             highest_sequence=(self.highest or 0) % 2**32,
             jitter=min(int(self._jitter), 2**32 - 1),
             lsr=last_sender_report,

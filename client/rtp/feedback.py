@@ -5,7 +5,8 @@ from itertools import repeat
 
 from ...common.rtp.arrival_report import ArrivalReport
 from ...common.rtp.packet import Flow
-from ...common.rtp.rtcp import Compound, short_ntp_time
+from ...common.rtp.reports import short_ntp_time
+from ...common.rtp.rtcp import Compound
 from .arrivals import Arrivals
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.012, 0.06  # seconds between reports

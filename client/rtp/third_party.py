@@ -1,9 +1,7 @@
-"""What it takes to follow a stock sender, whose packets have no checksum."""
-
-from aiortc.rtp import RtpPacket
+"""What it takes to follow a third-party sender, whose packets have no checksum."""
 
 from ...common.rtp.h264_payload import has_slice
-from ...common.rtp.packet import MediaPacket
+from ...common.rtp.packet import MediaPacket, RtpPacket
 
 _LARGEST_STEP = 16  # between the two sequence numbers that start a stream
 

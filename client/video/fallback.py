@@ -1,83 +1,71 @@
-"""Plays H.264 that is beyond our decoder through FFmpeg, with FFmpeg's own concealment."""
+"""Plays H.264 that is beyond our decoder through another, such as FFmpeg's."""
 
-import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from fractions import Fraction
-from itertools import groupby
+from typing import Protocol
 
-import av
 import numpy as np
-from av.error import FFmpegError
 
-from ...codec.annexb import join_units
-from ...common.rtp.h264_payload import units_of
-from ...common.rtp.packet import CLOCK_RATE, MediaPacket
-from ...media.fitting import Fitter, natural_format
-from ..jitter_buffer.frames import DecodeJob, Progress
+from ...codec.picture import Picture, VideoFormat
+from ..jitter_buffer.frames import DecodeJob, Progress, ReceivedFrame
 from ..limits import MOST_PIXELS_AT_ONCE
 from .shown import ShownFrame
 
 _MOST_WAITING = 4096  # packets
-_MOST_PIXELS = 4096 * 2304
+
+
+class FallbackDecoder(Protocol):
+    @property
+    def pixels(self) -> int: ...
+
+    def decode(self, units: list[bytes], timestamp: int) -> list[tuple[Picture, VideoFormat, int]]:
+        """The pictures that come out, each with its own timestamp."""
+        ...
+
+
+Fallback = Callable[[Iterable[bytes]], FallbackDecoder]  # from the parameter sets
 
 
 class FallbackPlayout:
     """Goes by sequence number, since the timestamps of B frames run out of order."""
 
-    def __init__(self, parameter_sets: Iterable[bytes]) -> None:
+    def __init__(self, decoder: FallbackDecoder) -> None:
         self.progress = Progress()
         self.refused = 0
-        self._codec = av.CodecContext.create("h264", "r")
-        self._codec.thread_type = "SLICE"
-        self._codec.options = {"max_pixels": str(_MOST_PIXELS)}
-        self._codec.extradata = join_units(parameter_sets)
-        self._waiting: dict[int, MediaPacket] = {}
+        self._decoder = decoder
+        self._waiting: dict[int, ReceivedFrame] = {}
         self._whole = False  # nothing has been lost since the last key frame
 
-    def play(self, order: DecodeJob) -> Iterator[ShownFrame]:
+    def play(self, job: DecodeJob) -> Iterator[ShownFrame]:
         settled = self.progress.settled
-        fresh = (packet for packet in order.packets if settled is None or packet.sequence > settled)
-        self._waiting |= {packet.sequence: packet for packet in fresh}
-        in_order = [self._waiting[sequence] for sequence in sorted(self._waiting)]
-        owed, pixels = None, 0
-        for timestamp, group in groupby(in_order, key=lambda packet: packet.timestamp):
-            packets = [*group]
-            gap, crowded = packets[-1].sequence > order.complete, len(self._waiting) > _MOST_WAITING
-            if gap and timestamp > order.due and not crowded:
-                owed = timestamp
+        fresh = (frame for frame in job.frames if settled is None or frame.first > settled)
+        self._waiting |= {frame.timestamp: frame for frame in fresh}
+        in_order = sorted(self._waiting.values(), key=lambda frame: frame.first)
+        owed, pixels, packets = None, 0, sum(len(frame.packets) for frame in in_order)
+        for frame in in_order:
+            crowded = packets > _MOST_WAITING
+            if frame.last > job.complete and frame.timestamp > job.due and not crowded:
+                owed = frame.timestamp
                 break
             # A B frame is stamped before the frame sent ahead of it, so it may be due on arrival.
-            if packets[-1] is in_order[-1] and not packets[-1].marker and not crowded:
+            if frame is in_order[-1] and frame.end is None and not crowded:
                 break
-            yield from self._decode(packets)
-            pixels += self._codec.width * self._codec.height
+            yield from self._decode(frame)
+            pixels, packets = pixels + self._decoder.pixels, packets - len(frame.packets)
             if pixels > MOST_PIXELS_AT_ONCE:
-                self.refused += len(self._waiting)
+                self.refused += packets
                 self._waiting.clear()
                 break
-        self.progress = replace(self.progress, next_timestamp=owed)
+        self.progress = replace(self.progress, next_timestamp=owed, open=frozenset(self._waiting))
 
-    def _decode(self, packets: list[MediaPacket]) -> list[ShownFrame]:
-        settled, last = self.progress.settled, packets[-1].sequence
-        units = [*units_of(packets)]
+    def _decode(self, frame: ReceivedFrame) -> Iterator[ShownFrame]:
+        settled, units = self.progress.settled, frame.units
         key = any(unit[0] & 0x1F == 5 for unit in units)
-        before = packets[0].sequence - 1 if key or settled is None else settled
-        self._whole = (self._whole or key) and last - before == len(packets)
-        exact = last if self._whole else self.progress.exact
-        self.progress = replace(self.progress, settled=last, exact=exact)
-        for packet in packets:
-            del self._waiting[packet.sequence]
-        data = av.Packet(join_units(units))
-        data.pts, data.time_base = packets[0].timestamp, Fraction(1, CLOCK_RATE)
-        with contextlib.suppress(FFmpegError):
-            frames = self._codec.decode(data) if units else []  # pyright: ignore[reportUnknownMemberType]
-            return [self._shown(frame) for frame in frames]
-        return []
-
-    def _shown(self, frame: av.VideoFrame) -> ShownFrame:
-        aspect = self._codec.sample_aspect_ratio or Fraction(1)
-        format = natural_format(frame, self._codec.framerate or Fraction(30), aspect)
-        unknown = np.zeros(format.grid, np.bool_)
-        picture = Fitter(format).fit(frame, aspect)
-        return ShownFrame(picture, format, frame.pts or 0, unknown, unknown, self._whole)
+        before = frame.first - 1 if key or settled is None else settled
+        self._whole = (self._whole or key) and frame.last - before == len(frame.packets)
+        exact = frame.last if self._whole else self.progress.exact
+        self.progress = replace(self.progress, settled=frame.last, exact=exact)
+        del self._waiting[frame.timestamp]
+        for picture, format, timestamp in self._decoder.decode(units, frame.timestamp):
+            unknown = np.zeros(format.grid, np.bool_)
+            yield ShownFrame(picture, format, timestamp, unknown, unknown, self._whole)

@@ -1,14 +1,12 @@
 """Frames that a late packet may still change, each with the decoder's state after it."""
 
 from bisect import bisect_left
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ...codec.decoder import DecodedFrame, Decoder
 from ...codec.hiding.salvage import Salvage
-from ...common.rtp.h264_payload import unit_count
-from ...common.rtp.packet import MediaPacket
-from ..limits import MOST_FRAMES, MOST_HELD_BYTES, MOST_UNITS_A_FRAME, held_bytes
-from .damage import DamagePolicy, is_damaged, salvage, sound_units
+from ..jitter_buffer.frames import ReceivedFrame
+from .damage import DamagePolicy, salvage
 
 # A damaged frame is judged by the next, which may itself need the one after it, and so on.
 _LOOK_AHEAD = 3
@@ -16,14 +14,14 @@ _LOOK_AHEAD = 3
 
 @dataclass
 class OpenFrame:
-    timestamp: int
-    packets: dict[int, MediaPacket] = field(default_factory=dict[int, MediaPacket])
-    units: int = 0
-    last: int | None = None  # the sequence number of its last packet, once that is here
+    received: ReceivedFrame
     decoded: DecodedFrame | None = None
     decoder: Decoder | None = None  # None until decoded, and again when that is out of date
-    damaged: int = 0  # how many of its packets are
-    salvage: Salvage | None = None  # of those packets; None until made, and when out of date
+    salvage: Salvage | None = None  # of damaged packets; None until made, and when out of date
+
+    @property
+    def timestamp(self) -> int:
+        return self.received.timestamp
 
 
 class OpenFrames:
@@ -31,40 +29,25 @@ class OpenFrames:
 
     def __init__(self, decoder: Decoder, policy: DamagePolicy = "mend") -> None:
         self.frames: list[OpenFrame] = []
-        self.settled: OpenFrame = OpenFrame(0, decoder=decoder)  # the last one decoded for good
+        # The last one that is decoded for good.
+        self.settled: OpenFrame = OpenFrame(ReceivedFrame(0, (), None), decoder=decoder)
         self.decoded_again = self.refused = self.decoded_pixels = 0
-        self._held = 0
         self._policy: DamagePolicy = policy
 
-    def add(self, packet: MediaPacket) -> None:
-        if self.settled.packets and packet.timestamp <= self.settled.timestamp:
+    def add(self, received: ReceivedFrame) -> None:
+        if self.settled.received.packets and received.timestamp <= self.settled.timestamp:
             return
-        at = bisect_left(self.frames, packet.timestamp, key=lambda frame: frame.timestamp)
-        is_new = at == len(self.frames) or self.frames[at].timestamp != packet.timestamp
-        frame = OpenFrame(packet.timestamp) if is_new else self.frames[at]
-        if (earlier := frame.packets.get(packet.sequence)) is not None and is_damaged(packet):
-            return
-        held, units = self._held + held_bytes(packet), frame.units + unit_count(packet.payload)
-        if earlier is not None:
-            held, units = held - held_bytes(earlier), units - unit_count(earlier.payload)
-        too_many = len(self.frames) + is_new > MOST_FRAMES
-        if too_many or held > MOST_HELD_BYTES or units > MOST_UNITS_A_FRAME:
-            self.refused += 1
-            return
-        if is_new:
-            self.frames.insert(at, frame)
-        self._held, frame.units = held, units
-        frame.packets[packet.sequence] = packet
-        frame.damaged += is_damaged(packet) - (earlier is not None and is_damaged(earlier))
-        if packet.marker:
-            frame.last = packet.sequence
+        at = bisect_left(self.frames, received.timestamp, key=lambda frame: frame.timestamp)
+        if at == len(self.frames) or self.frames[at].timestamp != received.timestamp:
+            self.frames.insert(at, OpenFrame(received))
+        self.frames[at].received = received
         self._outdate(at)
 
     def first_is_complete(self, complete: int) -> bool:
         """Whether nothing more will come for the oldest frame, or for any before it."""
-        if self.frames and self.frames[0].last is not None:
-            return self.frames[0].last <= complete
-        return len(self.frames) > 1 and min(self.frames[1].packets) <= complete + 1
+        if self.frames and (end := self.frames[0].received.end) is not None:
+            return end <= complete
+        return len(self.frames) > 1 and self.frames[1].received.first <= complete + 1
 
     def decode(self, count: int) -> OpenFrame:
         """Brings the oldest `count` frames up to date and returns the last of them."""
@@ -75,7 +58,7 @@ class OpenFrames:
                 self.decoded_again += frame.decoded is not None
                 decoder = before.decoder.copy()
                 salvaged = self._salvage(at, decoder, _LOOK_AHEAD)
-                frame.decoded = decoder.decode(sound_units(frame.packets), salvaged)
+                frame.decoded = decoder.decode(frame.received.units, salvaged)
                 frame.decoder = decoder
                 self.decoded_pixels += 256 * frame.decoded.concealed.size if frame.decoded else 0
             before = frame
@@ -83,22 +66,17 @@ class OpenFrames:
 
     def settle(self, count: int) -> OpenFrame:
         self.settled = self.decode(count)
-        self._remove(slice(count))
+        del self.frames[:count]
         return self.settled
 
     def refuse_all(self) -> None:
-        self.refused += sum(len(frame.packets) for frame in self.frames)
-        self._remove(slice(None))
-
-    def _remove(self, span: slice) -> None:
-        for frame in self.frames[span]:
-            self._held -= sum(map(held_bytes, frame.packets.values()))
-        del self.frames[span]
+        self.refused += sum(len(frame.received.packets) for frame in self.frames)
+        self.frames.clear()
 
     def _outdate(self, changed: int) -> None:
         """Later frames predict from this one, and damaged ones just before it are judged by it."""
         first = changed
-        while first > max(0, changed - _LOOK_AHEAD) and self.frames[first - 1].damaged:
+        while first > max(0, changed - _LOOK_AHEAD) and self.frames[first - 1].received.is_damaged:
             first -= 1
         for frame in self.frames[first : changed + 1]:
             frame.salvage = frame.decoder = None
@@ -107,12 +85,12 @@ class OpenFrames:
 
     def _salvage(self, at: int, decoder: Decoder, look_ahead: int) -> Salvage | None:
         frame = self.frames[at]
-        if frame.salvage is not None or not frame.damaged or not look_ahead:
+        if frame.salvage is not None or not frame.received.is_damaged or not look_ahead:
             return frame.salvage
         following: list[bytes] = []
         if at + 1 < len(self.frames):
             salvaged = self._salvage(at + 1, decoder, look_ahead - 1)
-            following = sound_units(self.frames[at + 1].packets)
+            following = self.frames[at + 1].received.units
             following += salvaged.slices if salvaged else []
-        frame.salvage = salvage(decoder, frame.packets, following, self._policy)
+        frame.salvage = salvage(decoder, frame.received, following, self._policy)
         return frame.salvage

@@ -1,7 +1,7 @@
 """One picture for each frame time: early if it is whole, concealed when its time is up."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +10,13 @@ from ...codec.decoder import DecodedFrame, Decoder
 from ...common.rtp.packet import CLOCK_RATE, MediaPacket
 from ..jitter_buffer.frames import MOST_OPEN, DecodeJob, Progress
 from ..limits import MOST_FRAMES, MOST_PIXELS_AT_ONCE
-from .damage import DamagePolicy, is_damaged
+from .damage import DamagePolicy
 from .open_frames import OpenFrame, OpenFrames
 from .shown import ShownFrame
 
 _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
 _FEWEST_OPEN = 4
+_DECODING_SECONDS, _DECODING_SECONDS_PER_PIXEL = 0.004, 1.2e-8
 _MOST_WAITING = MOST_FRAMES // 2  # frames whose time has not come
 _EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
 _MOST_AT_ONCE = 320  # pictures; past it, a leap in time or a wild frame rate is not filled in
@@ -29,42 +30,45 @@ class Playout:
         self._last: ShownFrame | None = None
         self._filled_from: int | None = None  # the frame behind the last picture, if a fill
         self._shown: list[ShownFrame] = []  # by the step in hand
-        self._room = 0  # for pictures, before this order stops filling in
+        self._room = 0  # for pictures, before this job stops filling in
 
-    def play(self, order: DecodeJob) -> Iterator[ShownFrame]:
+    def play(self, job: DecodeJob) -> Iterator[ShownFrame]:
         """Gives each picture as it is made, so that a backlog of them never fills the memory."""
-        for packet in order.packets:
-            self.open.add(packet)
+        for frame in job.frames:
+            self.open.add(frame)
         self._room, most_pixels = _MOST_AT_ONCE, self.open.decoded_pixels + MOST_PIXELS_AT_ONCE
         for step in self._show_complete, self._show_due:
-            while step(order):
+            while step(job):
                 shown, self._shown = self._shown, []
                 yield from shown
                 if self.open.decoded_pixels > most_pixels:
                     self.open.refuse_all()
-        self.progress = replace(self.progress, next_timestamp=self._next_timestamp())
+        still_open = frozenset(frame.timestamp for frame in self.open.frames)
+        self.progress = replace(
+            self.progress, next_timestamp=self._next_timestamp(), open=still_open
+        )
 
-    def _show_complete(self, order: DecodeJob) -> bool:
-        ready = self.open.first_is_complete(order.complete) or len(self.open.frames) > _MOST_WAITING
+    def _show_complete(self, job: DecodeJob) -> bool:
+        ready = self.open.first_is_complete(job.complete) or len(self.open.frames) > _MOST_WAITING
         if ready:
             self._show_up_to(self._settle(1))
         return ready
 
-    def _show_due(self, order: DecodeJob) -> bool:
-        kept = self.progress.history if order.repairable else 0
+    def _show_due(self, job: DecodeJob) -> bool:
+        kept = self.progress.history if job.repairable else 0
         if self._last is not None and self._count_until(self._last.timestamp) > kept:
             self._settle(1)
-        elif (slot := self._next_timestamp()) is not None and slot <= order.due:
+        elif (slot := self._next_timestamp()) is not None and slot <= job.due:
             self._show_slot(slot)
             if self._room <= 0:
-                self._skip_fills(order.due)
+                self._skip_fills(job.due)
         else:
             return False
         return True
 
     def _settle(self, count: int) -> OpenFrame:
         frame = self.open.settle(count)
-        last = max(frame.packets)
+        last = frame.received.last
         exact = frame.decoded is not None and frame.decoded.exact
         self.progress = replace(
             self.progress, settled=last, exact=last if exact else self.progress.exact
@@ -108,7 +112,7 @@ class Playout:
             repeats = round(gap / period) - 1 if gap < _LONGEST_FILL else 0
             for _ in range(min(repeats, self._room)):
                 self._repeat(self._last.timestamp + period)
-        self._show(frame.decoded, frame.timestamp, frame.packets.values())
+        self._show(frame.decoded, frame.timestamp, frame.received.sound_packets)
 
     def _show_slot(self, slot: int) -> None:
         count = self._count_until(slot)
@@ -116,10 +120,15 @@ class Playout:
         if frame.decoded is None and self._last is None:
             self._settle(count)  # no parameter sets yet
         elif frame.decoded is not None and frame.timestamp == slot:
-            self._show(frame.decoded, slot, frame.packets.values())
+            self._show(frame.decoded, slot, frame.received.sound_packets)
         else:
             self._fill(frame, slot)
-        if count and frame.last is not None and frame.decoded is not None and frame.decoded.exact:
+        if (
+            count
+            and frame.received.end is not None
+            and frame.decoded is not None
+            and frame.decoded.exact
+        ):
             self._settle(count)  # whatever is missing before it no longer matters
 
     def _fill(self, newest: OpenFrame, slot: int) -> None:
@@ -155,7 +164,7 @@ class Playout:
         self._room -= 1
 
     def _show(
-        self, frame: DecodedFrame, timestamp: int, packets: Iterable[MediaPacket] = ()
+        self, frame: DecodedFrame, timestamp: int, packets: tuple[MediaPacket, ...] = ()
     ) -> None:
         self._filled_from = None
         self._last = ShownFrame(
@@ -165,10 +174,12 @@ class Playout:
             frame.concealed,
             frame.intra,
             frame.exact,
-            tuple(packet for packet in packets if not is_damaged(packet)),
+            packets,
         )
         self._put_out(self._last)
         pixels = frame.format.width * frame.format.height
-        if pixels != self.progress.pixels:
+        if (
+            seconds := _DECODING_SECONDS + _DECODING_SECONDS_PER_PIXEL * pixels
+        ) != self.progress.decoding_time:
             history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), MOST_OPEN)
-            self.progress = replace(self.progress, history=history, pixels=pixels)
+            self.progress = replace(self.progress, history=history, decoding_time=seconds)

@@ -1,4 +1,4 @@
-"""Per-packet arrival feedback (RFC 8888), which aiortc lacks."""
+"""Per-packet arrival feedback (RFC 8888)."""
 
 import struct
 from dataclasses import dataclass

@@ -1,18 +1,18 @@
-"""RTP packets, with a checksum in their padding, where stock receivers ignore it."""
+"""RTP packets, with a checksum in their padding, where third-party receivers ignore it."""
 
 import struct
 from binascii import crc_hqx
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
-from aiortc.rtp import RtpPacket
-
 from ..errors import MalformedPacket
 
 CLOCK_RATE = 90_000
 MEDIA_PAYLOAD_TYPE = 96
-HEADER_BYTES = 12
-_PADDING_FLAG = 0x20
+_HEADER = struct.Struct("!BBHLL")
+HEADER_BYTES = _HEADER.size
+_VERSION_2, _PADDING_FLAG, _EXTENSION_FLAG, _CSRC_COUNT = 0x80, 0x20, 0x10, 0x0F
+_MARKER = 0x80
 _CHECKS = struct.Struct("!BHB")  # of the header, of the whole packet; then the padding's length
 FRAMING_BYTES = HEADER_BYTES + _CHECKS.size
 
@@ -31,7 +31,19 @@ class Flow(IntEnum):
 class Integrity(Enum):
     INTACT = auto()
     PAYLOAD_DAMAGED = auto()  # the RTP header can still be trusted
-    UNCHECKED = auto()  # from a stock sender, or damaged in its header
+    UNCHECKED = auto()  # from a third-party sender, or damaged in its header
+
+
+@dataclass(frozen=True, slots=True)
+class RtpPacket:
+    """As it was on the wire, without its contributing sources, extension and padding."""
+
+    payload_type: int
+    marker: bool
+    sequence_number: int
+    timestamp: int
+    ssrc: int
+    payload: bytes
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,28 +60,31 @@ class MediaPacket:
 def write_rtp(
     flow: Flow, media_ssrc: int, sequence: int, timestamp: int, marker: bool, payload: bytes
 ) -> bytes:
-    packet = RtpPacket(
-        MEDIA_PAYLOAD_TYPE + flow,
-        marker,
+    header = _HEADER.pack(
+        _VERSION_2 | _PADDING_FLAG,
+        marker * _MARKER | MEDIA_PAYLOAD_TYPE + flow,
         sequence % 2**16,
         timestamp % 2**32,
         flow.ssrc(media_ssrc),
-        payload,
     )
-    plain = packet.serialize()
-    padded = bytes([plain[0] | _PADDING_FLAG]) + plain[1:]
-    return padded + _CHECKS.pack(_header_check(padded), crc_hqx(padded, 0xFFFF), _CHECKS.size)
+    packet = header + payload
+    return packet + _CHECKS.pack(_header_check(header), crc_hqx(packet, 0xFFFF), _CHECKS.size)
 
 
 def read_rtp(datagram: bytes) -> tuple[RtpPacket, Integrity]:
-    integrity = _integrity(datagram)
-    if integrity is not Integrity.UNCHECKED:
-        datagram = bytes([datagram[0] & ~_PADDING_FLAG]) + datagram[1 : -_CHECKS.size]
-    try:
-        packet = RtpPacket.parse(datagram)
-    except ValueError as error:
-        raise MalformedPacket(str(error)) from error
-    return packet, integrity
+    """RFC 3550, section 5.1. A header extension is passed over unread."""
+    if len(datagram) < HEADER_BYTES or datagram[0] >> 6 != 2:
+        raise MalformedPacket("RTP packet is cut short, or not of version 2")
+    flags, kind, sequence, timestamp, ssrc = _HEADER.unpack_from(datagram)
+    start = HEADER_BYTES + 4 * (flags & _CSRC_COUNT)
+    if flags & _EXTENSION_FLAG:
+        start += 4 + 4 * int.from_bytes(datagram[start + 2 : start + 4])
+    padding = datagram[-1] if flags & _PADDING_FLAG else 0
+    if start + padding > len(datagram) or (flags & _PADDING_FLAG and not padding):
+        raise MalformedPacket("RTP packet is shorter than its header and padding")
+    payload = datagram[start : len(datagram) - padding]
+    packet = RtpPacket(kind & ~_MARKER, kind >= _MARKER, sequence, timestamp, ssrc, payload)
+    return packet, _integrity(datagram)
 
 
 def _header_check(datagram: bytes) -> int:

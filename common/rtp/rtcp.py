@@ -1,22 +1,25 @@
-"""Compound RTCP packets: aiortc's classes, plus RFC 8888 and mendcast's status."""
+"""Compound RTCP packets: reports, NACK and PLI, RFC 8888's arrivals, and mendcast's status."""
 
+import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from aiortc import rtp
-
 from ..errors import MalformedPacket
 from . import arrival_report
 from .arrival_report import ArrivalReport
+from .reports import REPORT_BLOCK, SENDER_INFO, ReportBlock, SenderInfo
 from .status import ReceiverStatus, SenderStatus
 
-_APP = 204
+_SR, _RR, _SDES, _BYE, _APP, _TRANSPORT_FEEDBACK, _PAYLOAD_FEEDBACK = range(200, 207)
+_NACK, _PLI = (_TRANSPORT_FEEDBACK, 1), (_PAYLOAD_FEEDBACK, 1)
+_ARRIVALS = _TRANSPORT_FEEDBACK, arrival_report.FORMAT
+_HEADER = struct.Struct("!BBH")
+_PADDING_FLAG, _COUNT = 0x20, 0x1F
+_CNAME = 1
 _APP_NAME = b"MEND"
 _FROM_SENDER, _FROM_RECEIVER = 0, 1
 _CHECK_BYTES = 4
-_REPORT_HEAD_BYTES = {rtp.RTCP_SR: 24, rtp.RTCP_RR: 4}
-_REPORT_BLOCK_BYTES = 24
 
 
 def is_rtcp(datagram: bytes) -> bool:
@@ -24,22 +27,13 @@ def is_rtcp(datagram: bytes) -> bool:
     return len(datagram) >= 2 and 192 <= datagram[1] <= 223
 
 
-def ntp_time(seconds: float) -> int:
-    return int(seconds * 2**32) % 2**64
-
-
-def short_ntp_time(seconds: float) -> int:
-    """The middle 32 bits, in which receiver reports count."""
-    return int(seconds * 2**16) % 2**32
-
-
 @dataclass
 class Compound:
     """One datagram of RTCP from `ssrc`, about at most one media stream."""
 
     ssrc: int
-    sender_info: rtp.RtcpSenderInfo | None = None
-    reports: list[rtp.RtcpReceiverInfo] = field(default_factory=list[rtp.RtcpReceiverInfo])
+    sender_info: SenderInfo | None = None
+    reports: list[ReportBlock] = field(default_factory=list[ReportBlock])
     arrivals: ArrivalReport | None = None
     media_ssrc: int | None = None  # whom `missing` and `picture_lost` address
     missing: list[int] = field(default_factory=list[int])
@@ -51,28 +45,27 @@ class Compound:
         data = b"".join(self._standard_packets())
         if self.status is not None:
             subtype = _FROM_SENDER if isinstance(self.status, SenderStatus) else _FROM_RECEIVER
-            body = self.ssrc.to_bytes(4) + _APP_NAME + bytes(self.status) + bytes(_CHECK_BYTES)
-            data += rtp.pack_rtcp_packet(_APP, subtype, body)[:-_CHECK_BYTES]
+            body = _APP_NAME + bytes(self.status) + bytes(_CHECK_BYTES)
+            data += self._packet(_APP, subtype, body)[:-_CHECK_BYTES]
             data += zlib.crc32(data).to_bytes(_CHECK_BYTES)
-        if self.bye:
-            data += bytes(rtp.RtcpByePacket([self.ssrc]))
-        return data
+        return data + self._packet(_BYE, 1, b"") if self.bye else data
+
+    def _packet(self, kind: int, count: int, body: bytes) -> bytes:
+        return _HEADER.pack(0x80 | count, kind, 1 + len(body) // 4) + self.ssrc.to_bytes(4) + body
 
     def _standard_packets(self) -> Iterator[bytes]:
+        blocks = b"".join(map(bytes, self.reports))
         if self.sender_info is None:
-            yield bytes(rtp.RtcpRrPacket(self.ssrc, self.reports))
+            yield self._packet(_RR, len(self.reports), blocks)
         else:
-            yield bytes(rtp.RtcpSrPacket(self.ssrc, self.sender_info, self.reports))
-        name = (1, b"%08x" % self.ssrc)
-        yield bytes(rtp.RtcpSdesPacket([rtp.RtcpSourceInfo(self.ssrc, [name])]))
+            yield self._packet(_SR, len(self.reports), bytes(self.sender_info) + blocks)
+        yield self._packet(_SDES, 1, bytes([_CNAME, 8]) + b"%08x\0\0" % self.ssrc)
         if self.arrivals is not None:
-            body = self.ssrc.to_bytes(4) + self.arrivals.body()
-            yield rtp.pack_rtcp_packet(rtp.RTCP_RTPFB, arrival_report.FORMAT, body)
+            yield self._packet(*_ARRIVALS, self.arrivals.body())
         if self.media_ssrc is not None and self.missing:
-            body = self.ssrc.to_bytes(4) + self.media_ssrc.to_bytes(4) + _nack_items(self.missing)
-            yield rtp.pack_rtcp_packet(rtp.RTCP_RTPFB, rtp.RTCP_RTPFB_NACK, body)
+            yield self._packet(*_NACK, self.media_ssrc.to_bytes(4) + _nack_items(self.missing))
         if self.media_ssrc is not None and self.picture_lost:
-            yield bytes(rtp.RtcpPsfbPacket(rtp.RTCP_PSFB_PLI, self.ssrc, self.media_ssrc))
+            yield self._packet(*_PLI, self.media_ssrc.to_bytes(4))
 
     @classmethod
     def parse(cls, datagram: bytes) -> "Compound":
@@ -84,13 +77,15 @@ class Compound:
             end = start + 4 + 4 * int.from_bytes(datagram[start + 2 : start + 4])
             if end > len(datagram) or datagram[start] >> 6 != 2:
                 raise MalformedPacket("RTCP packet has a wrong length or version")
-            kind, subtype = datagram[start + 1], datagram[start] & 0x1F
+            kind, count = datagram[start + 1], datagram[start] & _COUNT
+            padding = datagram[end - 1] if datagram[start] & _PADDING_FLAG else 0
             if kind == _APP:
-                compound._take_application(datagram[:end], start, subtype)
-            elif kind == rtp.RTCP_RTPFB and subtype == arrival_report.FORMAT:
-                compound.arrivals = ArrivalReport.parse(datagram[start + 8 : end])
+                compound._take_application(datagram[:end], start, count)
             else:
-                compound._take_standard(datagram[start:end])
+                try:
+                    compound._take_standard(kind, count, datagram[start + 4 : end - padding])
+                except struct.error as error:
+                    raise MalformedPacket("RTCP packet is cut short") from error
             start = end
         return compound
 
@@ -105,39 +100,27 @@ class Compound:
         elif subtype == _FROM_RECEIVER:
             self.status = ReceiverStatus.parse(body)
 
-    def _take_standard(self, data: bytes) -> None:
-        try:
-            packets = rtp.RtcpPacket.parse(_without_extension(data))
-        except ValueError as error:
-            raise MalformedPacket(str(error)) from error
-        for packet in packets:
-            match packet:
-                case rtp.RtcpSrPacket():
-                    self.sender_info = packet.sender_info
-                    self.reports += packet.reports
-                case rtp.RtcpRrPacket():
-                    self.reports += packet.reports
-                case rtp.RtcpRtpfbPacket(fmt=rtp.RTCP_RTPFB_NACK):
-                    self.media_ssrc = packet.media_ssrc
-                    self.missing += [sequence % 2**16 for sequence in packet.lost]
-                case rtp.RtcpPsfbPacket(fmt=rtp.RTCP_PSFB_PLI):
-                    self.media_ssrc, self.picture_lost = packet.media_ssrc, True
-                case rtp.RtcpByePacket():
-                    self.bye |= self.ssrc in packet.sources
-                case _:
-                    pass
-
-
-def _without_extension(packet: bytes) -> bytes:
-    """A profile may add to a report (RFC 3550, 6.4.3), and aiortc refuses that."""
-    if (head := _REPORT_HEAD_BYTES.get(packet[1])) is None:
-        return packet
-    count = packet[0] & 0x1F
-    return rtp.pack_rtcp_packet(packet[1], count, packet[4:][: head + _REPORT_BLOCK_BYTES * count])
+    def _take_standard(self, kind: int, count: int, body: bytes) -> None:
+        """A profile may add to a report (RFC 3550, 6.4.3), so extra bytes are ignored."""
+        if kind in (_SR, _RR):
+            first = 4
+            if kind == _SR:
+                self.sender_info, first = SenderInfo.parse(body, 4), 4 + SENDER_INFO.size
+            starts = (first + at * REPORT_BLOCK.size for at in range(count))
+            self.reports += [ReportBlock.parse(body, start) for start in starts]
+        elif kind == _BYE:
+            self.bye |= self.ssrc in struct.unpack_from(f"!{count}L", body)
+        elif (kind, count) == _ARRIVALS:
+            self.arrivals = ArrivalReport.parse(body[4:])
+        elif (kind, count) == _NACK:
+            (self.media_ssrc,) = struct.unpack_from("!L", body, 4)
+            self.missing += _nacked(body[8:])
+        elif (kind, count) == _PLI:
+            (self.media_ssrc,), self.picture_lost = struct.unpack_from("!L", body, 4), True
 
 
 def _nack_items(missing: list[int]) -> bytes:
-    """From rising, unwrapped numbers; aiortc's writer fails where they wrap."""
+    """From rising, unwrapped numbers (RFC 4585, section 6.2.1)."""
     masks: dict[int, int] = {}
     first = None
     for sequence in missing:
@@ -147,3 +130,9 @@ def _nack_items(missing: list[int]) -> bytes:
         else:
             masks[first] |= 1 << (sequence - first - 1)
     return b"".join((at % 2**16).to_bytes(2) + mask.to_bytes(2) for at, mask in masks.items())
+
+
+def _nacked(items: bytes) -> Iterator[int]:
+    for first, mask in struct.iter_unpack("!HH", items):
+        yield first
+        yield from ((first + 1 + bit) % 2**16 for bit in range(16) if mask >> bit & 1)

@@ -50,7 +50,7 @@ class SenderStatus:
 @dataclass(frozen=True)
 class ReceiverStatus:
     media_ssrc: int
-    budget: float  # seconds from capture until the last packet that a frame can wait for
+    latency: float  # seconds from capture until the last packet that a frame can wait for
     settled: int | None  # the last packet of the newest frame that is decoded for good
     exact: int | None  # and of the newest such frame that equals the sender's
     history: int  # how many frames back a late packet is still of use
@@ -60,7 +60,7 @@ class ReceiverStatus:
         return _RECEIVER.pack(
             _VERSION,
             (self.settled is not None) | (self.exact is not None) << 1,
-            _milliseconds(self.budget),
+            _milliseconds(self.latency),
             self.media_ssrc,
             (self.settled or 0) % 2**16,
             (self.exact or 0) % 2**16,
@@ -70,6 +70,6 @@ class ReceiverStatus:
 
     @classmethod
     def parse(cls, body: bytes) -> "ReceiverStatus":
-        flags, budget, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
+        flags, latency, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
         known = settled if flags & 1 else None, exact if flags & 2 else None
-        return cls(ssrc, budget / 1000, *known, history, damaged)
+        return cls(ssrc, latency / 1000, *known, history, damaged)

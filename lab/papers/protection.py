@@ -9,11 +9,9 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal
 
-from aiortc.rtp import RtpPacket
-
 from ...client.settings import ReceiverSettings
 from ...common.fec.payload import Stripe, parse_payload
-from ...common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, read_rtp
+from ...common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, RtpPacket, read_rtp
 from ...common.rtp.rtcp import is_rtcp
 from ...netem.model import Lane, LinkSettings
 from ...server.fec import residual

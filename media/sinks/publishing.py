@@ -1,15 +1,17 @@
 """Feeds a media server, and connects again when a connection that worked is lost."""
 
+import logging
 import time
 
 import av
 
-from ...cli.running.terminal import notice
 from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
 from ..urls import without_secrets
 from .compressing import Compressor
 from .uplink import Uplink, uplink_command
+
+_log = logging.getLogger(__name__)
 
 _ENCODER = {"preset": "superfast", "crf": "20", "x264-params": "repeat-headers=1"}
 _MOST_BITS_A_PIXEL = 0.15
@@ -36,7 +38,7 @@ class PublishingSink:
             cause = self._disconnect()
             self._retry_at = time.monotonic() + _RETRY_SECONDS
             if uplink.connected:
-                notice(f"lost {self._name}: {cause}; reconnecting")
+                _log.warning(f"lost {self._name}: {cause}; reconnecting")
 
     def close(self) -> None:
         if self._open:

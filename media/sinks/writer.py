@@ -4,10 +4,10 @@ import asyncio
 import contextlib
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 
 from ...codec.picture import Picture, VideoFormat
+from ...common.bounded_queue import BoundedQueue
 from .base import Sink, SinkClosed
 
 _QUEUE_MEMORY = 24e6  # bytes of pictures
@@ -20,26 +20,23 @@ class SinkWriter:
     """`on_end` is called on the event loop when the sink has closed or failed."""
 
     def __init__(self, sink: Sink, on_end: Callable[[], None]) -> None:
-        self.dropped = 0
         self._sink = sink
         self._on_end: Callable[[], None] | None = on_end
         self._writing_since: float | None = None
-        self._queue: deque[tuple[Picture, VideoFormat]] = deque()
-        self._changed = threading.Condition()
-        self._closing = False
+        self._queue = BoundedQueue[tuple[Picture, VideoFormat]](_LONGEST_QUEUE)
         self._error: Exception | None = None
         self._loop = asyncio.get_running_loop()
         self._thread = threading.Thread(target=self._run, name="sink", daemon=True)
         self._thread.start()
 
+    @property
+    def dropped(self) -> int:
+        return self._queue.dropped
+
     def put(self, picture: Picture, format: VideoFormat) -> None:
         room = int(_QUEUE_MEMORY / (1.5 * picture.width * picture.height))
-        with self._changed:
-            while len(self._queue) >= min(max(room, _SHORTEST_QUEUE), _LONGEST_QUEUE):
-                self._queue.popleft()
-                self.dropped += 1
-            self._queue.append((picture, format))
-            self._changed.notify()
+        self._queue.capacity = min(max(room, _SHORTEST_QUEUE), _LONGEST_QUEUE)
+        self._queue.put((picture, format))
 
     def close(self) -> None:
         """Writes what is waiting, and raises the sink's fault if it had one.
@@ -47,9 +44,7 @@ class SinkWriter:
         In a task that was cancelled, a slow sink is not waited for.
         """
         self._on_end = None  # a blocked thread would keep its owner alive past the exit
-        with self._changed:
-            self._closing = True
-            self._changed.notify()
+        self._queue.end()
         task = asyncio.current_task()
         if task and task.cancelling():
             self._abandon()
@@ -68,15 +63,13 @@ class SinkWriter:
         since = self._writing_since
         patience = 0 if since and time.monotonic() > since + _PATIENCE else _HURRY
         self._thread.join(patience)
-        with self._changed:
-            self.dropped += len(self._queue)
-            self._queue.clear()
+        self._queue.keep_newest(0)
         self._thread.join(patience)
 
     def _run(self) -> None:
         try:
             with contextlib.closing(self._sink), contextlib.suppress(SinkClosed):
-                while waiting := self._take():
+                while waiting := self._queue.take():
                     self._writing_since = time.monotonic()
                     self._sink.write(*waiting)
                     self._writing_since = None
@@ -85,8 +78,3 @@ class SinkWriter:
         if on_end := self._on_end:
             with contextlib.suppress(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(on_end)
-
-    def _take(self) -> tuple[Picture, VideoFormat] | None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._queue or self._closing)
-            return self._queue.popleft() if self._queue else None

@@ -1,16 +1,18 @@
 """A live stream that is opened again whenever it ends or fails."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from fractions import Fraction
 
-from ...cli.running.terminal import notice
 from ...codec.picture import Picture
 from ...common.errors import MediaError
 from .backlog import without_backlog
 from .base import Source
 from .refitting import refit
+
+_log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 0.5
 
@@ -51,10 +53,10 @@ class ReconnectingSource:
                 cause = str(error)
             if self._closed.is_set():
                 return
-            notice(f"{cause}; reconnecting")
+            _log.warning(f"{cause}; reconnecting")
             if not self._reconnect():
                 return
-            notice(f"{self._name} is back")
+            _log.info("%s is back", self._name)
 
     def close(self) -> None:
         self._closed.set()

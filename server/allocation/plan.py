@@ -1,4 +1,4 @@
-"""One budget: splits a frame's bytes between picture and parity, and picks the packet size.
+"""Splits a frame's bytes between picture and parity, and picks the packet size.
 
 Each split is scored in decibels: what its picture bytes buy, less what the frames that it fails
 to mend in time will cost. docs/sender.md gives the model.
@@ -29,7 +29,7 @@ class Conditions:
     channel: Channel
     frame_bytes: float  # on the wire
     frame_interval: float
-    slack: float  # seconds from a frame's first packet leaving to the last that is in time
+    time_left: float  # seconds from a frame's first packet leaving to the last that is in time
     round_trip: float | None  # None where nothing is resent
     overhead: int  # bytes of headers on a packet
     largest_packet: int
@@ -113,7 +113,7 @@ def _sliding_failures(
         return np.min([outrun(frames_back + on) for on in {0, frames_on // 2, frames_on}], axis=0)
 
     # The parity of a later frame helps only if it, too, is in time.
-    frames_on = min(4, max(0, int(conditions.slack / conditions.frame_interval) - 1))
+    frames_on = min(4, max(0, int(conditions.time_left / conditions.frame_interval) - 1))
     reach = min(_frames_until_resent(conditions, channel, packets), WINDOW_FRAMES)
     starts = {min(back, reach) for back in (1, 2, 4, 8)}
     chances = np.array([still_broken(back, frames_on) for back in starts])
@@ -124,7 +124,7 @@ def _sliding_failures(
 def _spare_after_resend(conditions: Conditions) -> float:
     """Seconds to the deadline left when the middle of a frame can first be resent."""
     round_trip = (conditions.round_trip or 0.0) + _REPORT_DELAY
-    return conditions.slack - conditions.frame_interval * 0.75 - round_trip
+    return conditions.time_left - conditions.frame_interval * 0.75 - round_trip
 
 
 def _frames_until_resent(conditions: Conditions, channel: Channel, packets: int) -> int:

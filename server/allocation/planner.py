@@ -2,70 +2,64 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
-from ...codec.picture import VideoFormat
-from ...common.fec import payload, symbol
-from ...common.rtp.packet import FRAMING_BYTES
-from ..fec.registry import METHODS
+from ..fec.protector import PARITY_EXTRA
+from ..frames import FrameSize, StreamProfile
+from ..path.path import Path
 from ..rtp.peer import Peer
 from ..settings import SMALLEST_SLICE, SenderSettings
 from .plan import Conditions, Plan, best_plan
 
 _REPLAN_SECONDS = 0.5
 _REPLAN_CHANGE = 1.15
-_UNKNOWN_SLACK = 2.0  # frames
-_LEAST_SLACK = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
+_UNKNOWN_TIME = 2.0  # frames
+_LEAST_TIME = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
 _LONGEST_FRAME = 0.1  # seconds; a slower stream's deadline is no further out of reach for that
 _JITTERS = 2  # by which a packet may come later than the quickest
 _LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
 _LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
-_PARITY_EXTRA = payload.HEAD_BYTES + symbol.HEAD_BYTES
 
 
 @dataclass(frozen=True)
-class FrameSize:
-    target_bytes: int | None
-    slices: Literal["row"] | int
+class PacketLayout:
+    overhead: int  # bytes of headers on a packet
+    largest_slice: int
+    sliding: bool | None  # whether parity reaches across frames; None if there is no parity
 
 
 class Planner:
     def __init__(
-        self, format: VideoFormat, settings: SenderSettings, peer: Peer, ip_overhead: int
+        self, profile: StreamProfile, settings: SenderSettings, layout: PacketLayout
     ) -> None:
         self.plan = Plan(1, 0, 0.0)
-        self.scheme = METHODS[settings.fec]()
         self.coding_delay = 0.0  # from capture to the first packet
-        self.largest_payload = settings.mtu - FRAMING_BYTES
-        # Parity is a little longer than what it covers, and must fit as well.
-        masked = settings.fec in ("unequal", "paper")
-        self.largest_slice = self.largest_payload - _PARITY_EXTRA - masked * payload.MAX_MASK_BYTES
         self._settings = settings
-        self._peer = peer
-        self._interval = float(1 / format.fps)
-        self._rows = format.grid[0]
-        self._overhead = FRAMING_BYTES + ip_overhead
+        self._layout = layout
+        self._interval = float(1 / profile.fps)
+        self._rows = profile.rows
+        self._overhead = layout.overhead
         self._planned_at = -math.inf
         self._frame_bytes = 1.0
         self._coded_bytes: float | None = None
 
-    @property
-    def slack(self) -> float:
+    def time_left(self, path: Path, peer: Peer) -> float:
         """Seconds from a frame's first packet leaving to the last moment that one is in time."""
-        status, round_trip = self._peer.status, self._peer.path.least_round_trip
+        status, round_trip = peer.status, path.delay.least_round_trip
         if status is None or round_trip is None:
-            return _UNKNOWN_SLACK * self._interval
-        slack = status.budget - round_trip / 2 - self.coding_delay
-        if slack < _LEAST_SLACK * min(self._interval, _LONGEST_FRAME):
+            return _UNKNOWN_TIME * self._interval
+        time_left = status.latency - round_trip / 2 - self.coding_delay
+        if time_left < _LEAST_TIME * min(self._interval, _LONGEST_FRAME):
             return self._interval
-        return max(slack - _JITTERS * self._peer.path.jitter, slack / 2)
+        return max(time_left - _JITTERS * path.delay.jitter, time_left / 2)
 
     def note_frame(self, wire_bytes: int, coding_delay: float) -> None:
         coded = self._coded_bytes or wire_bytes
         self._coded_bytes = coded + (wire_bytes - coded) / 8
         self.coding_delay += (coding_delay - self.coding_delay) / 8
 
-    def update(self, steady_bytes: float, searching: bool, now: float) -> None:
+    def update(
+        self, path: Path, peer: Peer, steady_bytes: float, searching: bool, now: float
+    ) -> None:
         """A sender that is `searching` for more rate needs two packets a frame to make a train."""
         if self._settings.qp is not None:
             steady_bytes = (self._coded_bytes or 4000) * self.plan.packets / self.plan.media
@@ -73,37 +67,35 @@ class Planner:
         if change < _REPLAN_CHANGE and now < self._planned_at + _REPLAN_SECONDS:
             return
         self._planned_at, self._frame_bytes = now, steady_bytes
-        slices, resends = self._settings.slices, self._settings.resend and self._peer.status
+        slices, resends = self._settings.slices, peer.takes_resends
         conditions = Conditions(
-            channel=self._peer.channel,
+            channel=path.channel,
             frame_bytes=steady_bytes,
             frame_interval=self._interval,
-            slack=self.slack,
-            round_trip=self._peer.path.least_round_trip if resends else None,
+            time_left=self.time_left(path, peer),
+            round_trip=path.delay.least_round_trip if resends else None,
             overhead=self._overhead,
-            largest_packet=self.largest_slice + self._overhead,
+            largest_packet=self._layout.largest_slice + self._overhead,
             fewest_packets=2 if searching else 1,
             media_packets=self._rows if slices == "row" else None,
             packet_bytes=slices + self._overhead if isinstance(slices, int) else None,
         )
-        self.plan = best_plan(conditions, self.scheme.sliding if self._peer.takes_parity else None)
+        self.plan = best_plan(conditions, self._layout.sliding if peer.takes_parity else None)
 
-    def size(self, allowance: float) -> FrameSize:
+    def size(self, allowance: float, lossy: bool) -> FrameSize:
         """`allowance` is what the frame may put on the wire, parity and headers included."""
         plan, slices = self.plan, self._settings.slices
         if slices is None:
             even = self._frame_bytes / plan.packets - self._overhead
             roomy = even * (1 + _LAST_SLICE_ROOM / plan.media)
-            slices = (
-                int(roomy) if self._peer.channel.loss or plan.packets == 2 else self.largest_slice
-            )
-            slices = min(max(slices, SMALLEST_SLICE), self.largest_slice)
+            slices = int(roomy) if lossy or plan.packets == 2 else self._layout.largest_slice
+            slices = min(max(slices, SMALLEST_SLICE), self._layout.largest_slice)
         if self._settings.qp is not None:
             return FrameSize(None, slices)
         if slices == "row":
             media = allowance * plan.media / plan.packets - self._rows * self._overhead
             return FrameSize(max(int(media), 8 * self._rows), slices)
-        parity = plan.parity * (slices + self._overhead + _PARITY_EXTRA)
+        parity = plan.parity * (slices + self._overhead + PARITY_EXTRA)
         if allowance > _LARGE_FRAME * self._frame_bytes:
             parity *= allowance / self._frame_bytes
         media = max(allowance - parity, allowance * plan.media / plan.packets / 2)

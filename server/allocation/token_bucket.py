@@ -8,8 +8,8 @@ _REPAYMENT = 0.6  # of a debt, taken from each frame
 _SMALLEST_SHARE = 0.35  # of a frame, however deep the debt
 
 
-class Budget:
-    """A token bucket that may go into debt. Everything sent is charged to it."""
+class TokenBucket:
+    """It may go into debt. Everything sent is charged to it."""
 
     def __init__(self, frame_interval: float, smallest_frame: float) -> None:
         self._frame_interval = frame_interval
@@ -26,7 +26,7 @@ class Budget:
         self._credit -= size
 
     def allowance(
-        self, rate: float, frame_time: float, slack: float, backlog: float
+        self, rate: float, frame_time: float, time_left: float, backlog: float
     ) -> float | None:
         """Bytes for the frame of this time. None skips it, which lowers the frame rate.
 
@@ -48,6 +48,6 @@ class Budget:
         if steady < self.smallest_frame:
             return self._credit if self._credit >= self.smallest_frame else None
         debt = max(0.0, steady - self._credit)
-        if debt > rate * max(slack, 1.5 * self._frame_interval):
+        if debt > rate * max(time_left, 1.5 * self._frame_interval):
             return None  # it would wait behind the debt until its time was up
         return max(self._credit + (1 - _REPAYMENT) * debt, _SMALLEST_SHARE * steady)

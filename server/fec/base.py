@@ -1,14 +1,11 @@
 """The interface of a parity scheme."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from ...common.rtp.packet import MediaPacket
-from ..allocation.plan import Plan
 from ..path.channel import Channel
-
-BLOCK_PACKETS = 64  # a larger frame is protected in several blocks
 
 
 @dataclass(frozen=True)
@@ -45,19 +42,3 @@ class Unprotected:
 
     def protect(self, job: ParityJob) -> Protected:
         return Protected(job.packets, [])
-
-
-def blocks(count: int, plan: Plan, filled: bool) -> Iterator[tuple[slice, int]]:
-    """Cuts a frame of `count` packets into blocks, each with its number of parity packets.
-
-    A frame that has not `filled` its budget keeps the parity that was paid for, within reason.
-    """
-    scaled = plan.parity * count / plan.media
-    if count > plan.media + 1 or not filled:
-        parity = round(scaled) if count > plan.media else min(plan.parity, int(scaled) + 2)
-    else:
-        parity = plan.parity
-    pieces = -(-max(count, parity) // BLOCK_PACKETS)
-    for piece in range(min(pieces, count)):
-        span = slice(count * piece // min(pieces, count), count * (piece + 1) // min(pieces, count))
-        yield span, -(-parity // pieces)

@@ -46,11 +46,11 @@ class UnequalParity:
 
 def _splits(sizes: Sequence[int], parity: int) -> Iterator[tuple[int, int, int]]:
     """The size of the upper class, its parity packets, and those of the lower class."""
-    budget = parity * max(sizes)
+    parity_bytes = parity * max(sizes)
     yield len(sizes), parity, 0
     for cut in range(1, len(sizes), max(1, len(sizes) // 16)):
         for strong in range(1, parity + 1, max(1, parity // 8)):
-            weak = (budget - strong * max(sizes[:cut])) // max(sizes[cut:])
+            weak = (parity_bytes - strong * max(sizes[:cut])) // max(sizes[cut:])
             yield cut, strong, min(weak, len(sizes) - cut + parity)
 
 

@@ -17,6 +17,7 @@ class SentPacket:
     number: int  # counts all flows
     flow: Flow
     sequence: int
+    newest_media: int  # the media packet that it is, repeats or protects last
     size: int  # bytes on the wire
     sent_at: float
     spacing: Spacing

@@ -24,6 +24,7 @@ class Spacing(Enum):
 class Outgoing:
     flow: Flow
     sequence: int
+    newest_media: int  # the media packet that it is, repeats or protects last
     datagram: bytes
     size: int  # on the wire
 
@@ -46,12 +47,12 @@ class Pacer:
         return sum(packet.size for packet in self)
 
     @property
-    def next_deadline(self) -> float | None:
+    def next_deadline(self) -> float:
         queue = self._urgent or self._ordinary
-        return self._last_slot + queue[0].size / self.rate - _EARLY if queue else None
+        return self._last_slot + queue[0].size / self.rate - _EARLY if queue else math.inf
 
     def add(self, packet: Outgoing, now: float) -> None:
-        if self.next_deadline is None and self._last_slot + packet.size / self.rate < now:
+        if self.next_deadline == math.inf and self._last_slot + packet.size / self.rate < now:
             self._last_slot, self._spacing = now - packet.size / self.rate, Spacing.PAUSE
         (self._urgent if packet.flow is Flow.RESEND else self._ordinary).append(packet)
 
@@ -61,7 +62,7 @@ class Pacer:
 
     def release(self, now: float) -> Iterator[tuple[Outgoing, Spacing]]:
         """The packets that are due."""
-        while (due := self.next_deadline) is not None:
+        while (due := self.next_deadline) < math.inf:
             spacing = self._spacing
             if due > now and spacing is not Spacing.PAIR:
                 return

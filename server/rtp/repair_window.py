@@ -1,19 +1,14 @@
-"""When to give up on repair, and what the next frame may then predict from."""
+"""Which packets are still worth repairing, and when to give up on them."""
 
 from collections import deque
 from dataclasses import dataclass
-from enum import Enum, auto
 
 from ...common.rtp.status import ReceiverStatus
 from ...common.serial import unwrap
+from ..frames import RepairFailed
 
 _REMEMBERED_FRAMES = 256
 _WORTH_RESENDING = 2.0  # frames' worth of packets; beyond it, a fresh start is cheaper
-
-
-class Restart(Enum):
-    KEY_FRAME = auto()  # for a receiver that has never had a whole picture
-    INTRA = auto()  # no frame known to be whole is still a reference
 
 
 @dataclass(frozen=True)
@@ -23,35 +18,36 @@ class _Frame:
     last: int
 
 
-class Recovery:
-    def __init__(self, references: int, first_sequence: int) -> None:
-        self._references = references
+class RepairWindow:
+    def __init__(self, first_sequence: int) -> None:
         self._frames: deque[_Frame] = deque(maxlen=_REMEMBERED_FRAMES)
         self._fresh = _Frame(0, first_sequence, first_sequence)  # depends on nothing in doubt
-        self._key_number = 0
         self._exact: int | None = None  # the number of the newest frame known to be whole
         self._settled = first_sequence - 1
         self._history = 0
         self.broken = False
-        self.restarts = 0
+        self.failures = 0
 
     @property
     def oldest(self) -> int:
         """The oldest media packet that is still worth repairing."""
         return max(self._fresh.first, self._settled + 1)
 
-    def add_frame(self, first: int, last: int, fresh: bool, key: bool) -> None:
+    def add_frame(self, first: int, last: int, fresh: bool) -> None:
         frame = _Frame(self._frames[-1].number + 1 if self._frames else 0, first, last)
         self._frames.append(frame)
         if fresh:
             self._fresh, self.broken = frame, False
-        if key:
-            self._key_number = frame.number
 
     def forget_all_but(self, frames: int) -> None:
         """With no word from the receiver, age alone ends repair."""
         if len(self._frames) > frames:
             self._settled = max(self._settled, self._frames[-frames - 1].last)
+
+    def repairable(self, asked: list[int], newest_sent: int) -> list[int]:
+        """Of these numbers from the wire, those sent from `oldest` on, unwrapped and in order."""
+        unwrapped = {unwrap(sequence, newest_sent, 16) for sequence in asked}
+        return sorted(at for at in unwrapped if self.oldest <= at <= newest_sent)
 
     def take(self, status: ReceiverStatus, missing: int) -> None:
         """`missing` counts the packets from `oldest` on that the receiver asks for."""
@@ -73,17 +69,13 @@ class Recovery:
     def ask_for_key_frame(self) -> None:
         self.broken, self._exact = True, None
 
-    def restart(self) -> Restart | int | None:
-        """None if the next frame may follow the last; a number says how far back to predict."""
+    def failure(self) -> RepairFailed | None:
+        """None if the next frame may follow the last."""
         if not self._frames:
             return None
         upcoming = self._frames[-1].number + 1
         in_doubt = upcoming - max(self._fresh.number, self._exact or 0)
         if not self.broken and not 0 < self._history < in_doubt:
             return None
-        self.restarts += 1
-        if self._exact is None:
-            return Restart.KEY_FRAME
-        back = upcoming - self._exact
-        usable = back <= self._references and self._exact >= self._key_number
-        return back if usable else Restart.INTRA
+        self.failures += 1
+        return RepairFailed(None if self._exact is None else upcoming - self._exact)

@@ -2,11 +2,11 @@
 
 import math
 
-from aiortc.rtp import RtcpSenderInfo
-
-from ...common.rtp.rtcp import Compound, ntp_time
+from ...common.rtp.packet import FRAMING_BYTES, Flow
+from ...common.rtp.reports import SenderInfo, ntp_time
+from ...common.rtp.rtcp import Compound
 from ...common.rtp.status import SenderStatus
-from .packetiser import Outbox
+from ..path.pacer import Outgoing
 
 _REPORT_BYTES = 110
 _RATE_SHARE = 0.004
@@ -16,11 +16,11 @@ _LONGEST_QUIET = 0.25  # a receiver lets another sender take the place of a sile
 
 
 class Reports:
-    def __init__(self, outbox: Outbox) -> None:
-        self._outbox = outbox
+    def __init__(self, ssrc: int) -> None:
+        self._ssrc = ssrc
         self.due = -math.inf
         self._tail_due = self._quiet_due = math.inf
-        self._count = 0
+        self._count = self._media_packets = self._payload_bytes = 0
 
     @property
     def next_deadline(self) -> float:
@@ -31,6 +31,11 @@ class Reports:
         if at_once or self.due < now + _TAIL_WAIT:
             self.due = now
 
+    def count(self, packet: Outgoing) -> None:
+        if packet.flow is Flow.MEDIA:
+            self._media_packets += 1
+            self._payload_bytes += len(packet.datagram) - FRAMING_BYTES
+
     def note_traffic(self, now: float) -> None:
         self._quiet_due = now + _LONGEST_QUIET
 
@@ -38,25 +43,17 @@ class Reports:
         """A receiver cannot see that the last packet sent is lost, unless a report names it."""
         self._tail_due = now + round_trip + _TAIL_WAIT
 
-    def is_due(self, now: float) -> bool:
-        if now >= self._tail_due and self._outbox.history.unanswered_since() is None:
+    def is_due(self, all_answered: bool, now: float) -> bool:
+        if now >= self._tail_due and all_answered:
             self._tail_due = math.inf
         return now >= self.next_deadline
 
     def write(
         self, status: SenderStatus, timestamp: int, rate: float, bye: bool, now: float
     ) -> bytes:
-        counters = self._outbox.counters
-        info = RtcpSenderInfo(
-            ntp_time(now),
-            timestamp % 2**32,
-            counters.media_packets % 2**32,
-            counters.media_payload_bytes % 2**32,
-        )
-        datagram = bytes(Compound(self._outbox.ssrc, info, status=status, bye=bye))
-        self._outbox.count_report(datagram)
+        info = SenderInfo(ntp_time(now), timestamp, self._media_packets, self._payload_bytes)
         # The receiver's deadline rests on these reports, so the first few come sooner.
         early, self._count = _SHORTEST * (1 + self._count), self._count + 1
         steady = min(max(_REPORT_BYTES / (_RATE_SHARE * rate), _SHORTEST), _LONGEST)
         self.due, self._tail_due = now + min(early, steady), math.inf
-        return datagram
+        return bytes(Compound(self._ssrc, info, status=status, bye=bye))

@@ -1,4 +1,4 @@
-"""The sender's work on pixels. It shares nothing with the packet side, so it can have a thread."""
+"""The sender's work on pixels. It shares nothing with the transport, so it can have a thread."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from ...codec.encoder import EncodedFrame, Encoder, EncoderSettings, FramePlan
 from ...codec.hiding.indicators import indicators
 from ...codec.picture import MACROBLOCK, Picture, VideoFormat
+from ..frames import OutgoingFrame
 from ..refresh.base import RefreshChoice
 from ..refresh.registry import refresh
-from ..rtp.repair_window import Restart
 from ..settings import SenderSettings
+from .recovery import Restart
 from .sweep import Sweep
 
 _REFERENCE_MEMORY = 24e6  # bytes
@@ -28,7 +29,7 @@ def reference_count(format: VideoFormat) -> int:
 
 @dataclass(frozen=True)
 class EncodeJob:
-    """Everything that the packet side has decided about one frame."""
+    """Everything that has been decided about one frame."""
 
     picture: Picture
     timestamp: int
@@ -44,10 +45,23 @@ class EncodeJob:
 
 @dataclass(frozen=True)
 class EncodeResult:
-    order: EncodeJob
+    job: EncodeJob
     frame: EncodedFrame
     headers: list[bytes]  # parameter sets and SEI that go before the slices
     previous: Picture | None  # whole macroblocks
+
+    @property
+    def outgoing(self) -> OutgoingFrame:
+        job, frame = self.job, self.frame
+        return OutgoingFrame(
+            job.timestamp,
+            job.captured_at,
+            self.headers,
+            frame.slices,
+            key=frame.idr,
+            restarts=job.restart is not None,
+            harm=lambda: self.harm.tolist(),
+        )
 
     @cached_property
     def harm(self) -> NDArray[np.float64]:
@@ -81,14 +95,14 @@ class VideoEncoder:
     def parameter_sets(self) -> list[bytes]:
         return self._encoder.parameter_sets
 
-    def encode(self, order: EncodeJob) -> EncodeResult:
+    def encode(self, job: EncodeJob) -> EncodeResult:
         self.observe()
-        key = self._since_key in (None, self._settings.keyint) or order.restart is Restart.KEY_FRAME
+        key = self._since_key in (None, self._settings.keyint) or job.restart is Restart.KEY_FRAME
         self._since_key = 1 if key else (self._since_key or 0) + 1
-        choice = RefreshChoice() if key or order.restart else self._refresh.choose(order.loss)
-        intra = np.ones(self._grid, bool) if order.restart is Restart.INTRA else choice.force_intra
+        choice = RefreshChoice() if key or job.restart else self._refresh.choose(job.loss)
+        intra = np.ones(self._grid, bool) if job.restart is Restart.INTRA else choice.force_intra
         headers, clean_rows = self._encoder.parameter_sets if key else [], 0
-        if order.sweep and not key:
+        if job.sweep and not key:
             step = self._sweep.advance()
             intra = np.zeros(self._grid, bool) if intra is None else intra.copy()
             intra[step.clean_rows : step.end_row] = True
@@ -100,19 +114,19 @@ class VideoEncoder:
         previous = self._previous
         plan = FramePlan(
             qp=self._settings.qp,
-            target_bytes=order.target_bytes,
+            target_bytes=job.target_bytes,
             idr=key,
-            slices=order.slices,
+            slices=job.slices,
             force_intra=intra,
             inter_penalty=choice.inter_penalty,
-            constrained_intra=order.loss > 0 or order.sweep,
-            reference=order.restart if isinstance(order.restart, int) and not key else 1,
+            constrained_intra=job.loss > 0 or job.sweep,
+            reference=job.restart if isinstance(job.restart, int) and not key else 1,
             clean_rows=clean_rows,
-            effort=order.effort,
-            hidden=indicators(previous, self.parameter_sets) if previous and order.hide else None,
+            effort=job.effort,
+            hidden=indicators(previous, self.parameter_sets) if previous and job.hide else None,
         )
-        frame = self._encoder.encode(order.picture, plan)
-        self._unobserved = EncodeResult(order, frame, headers, previous and previous.coded)
+        frame = self._encoder.encode(job.picture, plan)
+        self._unobserved = EncodeResult(job, frame, headers, previous and previous.coded)
         self._previous = frame
         return self._unobserved
 
@@ -120,6 +134,6 @@ class VideoEncoder:
         """Lets the refresh method study the last frame; best called once its packets are out."""
         coded, self._unobserved = self._unobserved, None
         if coded is not None:
-            self._refresh.observe(coded.order.picture, coded.frame, coded.order.loss)
-            if coded.order.restart is not None:
+            self._refresh.observe(coded.job.picture, coded.frame, coded.job.loss)
+            if coded.job.restart is not None:
                 self._refresh.reset()

@@ -2,7 +2,6 @@
 
 import math
 
-from ...common.rtp.status import ReceiverStatus
 from ..settings import HidingName
 
 _HOLD_SECONDS = 10.0  # after the last report of a damaged packet
@@ -14,9 +13,9 @@ class HidingSwitch:
         self._damaged = 0
         self._damaged_at = -math.inf
 
-    def is_on(self, status: ReceiverStatus | None, now: float) -> bool:
-        if status is not None and status.damaged != self._damaged:
-            self._damaged, self._damaged_at = status.damaged, now
+    def is_on(self, damaged_packets: int, now: float) -> bool:
+        if damaged_packets != self._damaged:
+            self._damaged, self._damaged_at = damaged_packets, now
         if self._setting == "auto":
             return now < self._damaged_at + _HOLD_SECONDS
         return self._setting == "on"

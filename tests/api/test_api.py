@@ -212,7 +212,7 @@ async def test_a_slow_reader_loses_the_oldest_frames_and_they_are_counted(receiv
 
 
 async def test_once_ends_without_the_senders_goodbye(receiver, monkeypatch):
-    monkeypatch.setattr("mendcast.server.sender._GOODBYES", 0)
+    monkeypatch.setattr("mendcast.server.transport._GOODBYES", 0)
     async with towards(receiver) as sender:
         for colour in COLOURS:
             await sender.send(flat(colour))

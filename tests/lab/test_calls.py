@@ -9,7 +9,7 @@ from mendcast.common.rtp.packet import Flow
 from mendcast.lab.call import Ends
 from mendcast.lab.simulate import Scenario, run_once, simulate
 from mendcast.netem.model import LinkSettings
-from mendcast.server import sender as sender_module
+from mendcast.server import transport
 from mendcast.server.settings import SenderSettings
 from support.calls import flow_of, looping_clip, run_call
 
@@ -39,9 +39,9 @@ def test_counters_wrap_in_the_middle_of_a_lossy_call(monkeypatch):
         def getrandbits(self, bits):
             return 2**bits - (100 if bits == 16 else 135_000)
 
-    monkeypatch.setattr(sender_module, "Random", NearTheTop)
+    monkeypatch.setattr(transport, "Random", NearTheTop)
     record = run_call(looping_clip(120), LinkSettings(loss=0.1, delay=0.01))
-    assert record.coded[0].order.timestamp < 2**32 < record.coded[-1].order.timestamp
+    assert record.coded[0].job.timestamp < 2**32 < record.coded[-1].job.timestamp
     assert len(record.shown) == 120
     assert sum(record.matches()) >= 115
 
@@ -58,7 +58,7 @@ def test_one_picture_comes_out_for_each_frame_time_through_an_outage():
 @pytest.mark.parametrize("lost_until", [0.01, 0.2, 2.0])
 def test_a_lost_first_frame_and_its_parameter_sets_heal(lost_until):
     record = run_call(looping_clip(90), drop=between(0, lost_until))
-    assert record.shown[-1].timestamp % 2**32 == record.coded[-1].order.timestamp % 2**32
+    assert record.shown[-1].timestamp % 2**32 == record.coded[-1].job.timestamp % 2**32
     assert all(record.matches()[-15:])
 
 
@@ -83,7 +83,7 @@ def test_what_cannot_be_repaired_is_predicted_from_a_whole_frame():
         return flow_of(datagram) is not None and 1 <= now < 1.2
 
     record = run_call(looping_clip(60), drop=drop)
-    restarts = [frame.order.restart for frame in record.coded if frame.order.restart]
+    restarts = [frame.job.restart for frame in record.coded if frame.job.restart]
     assert len(restarts) == 1
     assert restarts[0] in range(5, 17)
     assert all(record.matches()[42:])

@@ -68,8 +68,8 @@ def test_after_an_outage_the_picture_is_clean_within_a_round_trip_and_half_a_sec
     record = run_call(small_clip(5), LINK, max_bitrate=600e3, drop=down, drop_back=down)
     assert all(record.matches()[round(30 * 4.54) :])
     sent_after = {datagram[4:8] for now, datagram in record.sent if now > 4.05}
-    coded_before = (frame.order for frame in record.coded if frame.order.captured_at < 3.5)
-    assert not sent_after & {(order.timestamp % 2**32).to_bytes(4) for order in coded_before}
+    coded_before = (frame.job for frame in record.coded if frame.job.captured_at < 3.5)
+    assert not sent_after & {(job.timestamp % 2**32).to_bytes(4) for job in coded_before}
 
 
 def test_a_very_low_rate_lowers_the_frame_rate_and_keeps_moving():

@@ -7,7 +7,7 @@ import pytest
 
 from mendcast.common.rtp.packet import Flow, read_rtp
 from mendcast.netem.model import LinkSettings
-from mendcast.server import sender
+from mendcast.server import transport
 from support.calls import flow_of, looping_clip, run_call
 
 
@@ -33,7 +33,7 @@ def test_repair_and_delay_carry_on_across_the_wrap_of_every_counter(monkeypatch)
         def getrandbits(self, _):
             return next(self.draws)
 
-    monkeypatch.setattr(sender, "Random", NearTheWraps)
+    monkeypatch.setattr(transport, "Random", NearTheWraps)
     link = LinkSettings(loss=0.1, delay=0.05)
     record = run_call(looping_clip(600, 96, 80), link)  # frame_num has 8 bits
     for flow in Flow:

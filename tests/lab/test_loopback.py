@@ -15,18 +15,18 @@ import pytest
 
 from mendcast.client.endpoint import ReceiverEndpoint
 from mendcast.client.settings import ReceiverSettings
-from mendcast.common.net.address import open_towards
+from mendcast.common.net.udp import open_towards
 from mendcast.common.srtp.keys import Key
 from mendcast.lab.call import Ends
-from mendcast.lab.loopback import loopback_call
 from mendcast.netem.model import LinkSettings
 from mendcast.server.endpoint import SenderEndpoint
 from mendcast.server.settings import SenderSettings
 from support.calls import looping_clip
+from support.loopback import loopback_call
 from support.udp import ANY_PORT
 
 FRAMES = 75
-# A long budget and a fixed rate, so that a busy machine changes nothing that is asserted.
+# A long latency and a fixed rate, so that a busy machine changes nothing that is asserted.
 ENDS = Ends(SenderSettings(max_bitrate=400e3, congestion="off"), ReceiverSettings(latency=1.0))
 
 
@@ -42,7 +42,9 @@ async def stream(link, each_frame=lambda call: None, ends=ENDS):
         start = time.monotonic()
         for index, picture in enumerate(clip.pictures):
             await asyncio.sleep(start + index / 30 - time.monotonic())
-            await call.sender.send(picture, start + index / 30)
+            sending = call.sender.send(picture, start + index / 30)
+            call.scorer.add_source(call.sender.sender.timestamp, start + index / 30, picture)
+            await sending
             each_frame(call)
         await call.sender.finish()
         await asyncio.wait_for(last_frame.wait(), 10)
@@ -135,9 +137,9 @@ async def test_feedback_follows_a_sender_whose_port_changes():
             if index == 10:
                 sender._udp.close()
                 sender._udp = open_towards(sender._udp.peer, sender._on_datagram)
-                answered = sender.sender._outbox.history.newest_arrived
+                answered = sender.sender._transport._path.history.newest_arrived
             await sender.send(picture, time.monotonic())
             await asyncio.sleep(1 / 30)
         await sender.finish()
-    assert sender.sender._outbox.history.newest_arrived > answered + 20
+    assert sender.sender._transport._path.history.newest_arrived > answered + 20
     assert sum(frame.exact for frame in shown) > 30

@@ -76,7 +76,7 @@ def test_a_stream_is_followed_after_an_outage_of_half_its_timestamps():
             sequence = packet.sequence_number + len(media) * bool(hours)
             fields = sequence, packet.timestamp + 90_000 * 3600 * hours, packet.marker
             receiver.receive(write_rtp(Flow.MEDIA, packet.ssrc, *fields, packet.payload), now)
-            exact += sum(frame.exact for frame in play()) if (play := receiver.order(now)) else 0
+            exact += sum(frame.exact for frame in play()) if (play := receiver.next_job(now)) else 0
     assert exact == 16
 
 

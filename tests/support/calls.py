@@ -43,7 +43,7 @@ class Record:
 
     def matches(self):
         """For each picture shown, whether it equals the encoder's reconstruction, bit for bit."""
-        coded = {frame.order.timestamp % 2**32: frame.frame.picture for frame in self.coded}
+        coded = {frame.job.timestamp % 2**32: frame.frame.picture for frame in self.coded}
         pictures = ((coded.get(frame.timestamp % 2**32), frame.picture) for frame in self.shown)
         return [made is not None and same_pixels(made, seen) for made, seen in pictures]
 
@@ -68,7 +68,7 @@ def start_call(clock, clip, link, lane=None, *, seed=1, latency=0.15, receiver=N
 
     clock_rate = options.pop("receiver_clock_rate", 1.0)
     sender = SenderSettings(**{"max_bitrate": 300e3} | options)
-    ends = Ends(sender, receiver or ReceiverSettings(latency), clock_rate)
+    ends = Ends(sender, receiver or ReceiverSettings(latency, key=sender.key), clock_rate)
     record.call = Call(clock, clip.pictures, clip.format, ends, forward, backward, seed)
     record.call.on_coded = record.coded.append
     record.call.on_shown = lambda frame, _: record.shown.append(frame)

@@ -59,8 +59,8 @@ def receiver_target(data):
     receiver, shown = Receiver(ReceiverSettings(), 1), []
     for now, datagram in [*patched(recorded_call(fec).sent, data), (1.0, data)]:
         receiver.receive(datagram, now)
-        shown.append(len([*play()]) if (play := receiver.order(now)) else 0)
-        for report in receiver.poll(now):
+        shown.append(len([*play()]) if (play := receiver.next_job(now)) else 0)
+        for report, _ in receiver.poll(now):
             Compound.parse(report)
     return shown
 
@@ -71,8 +71,8 @@ def sender_target(data):
     feedback = patched(recorded_call("auto").feedback, data)
     for tick in range(300):
         now = tick / 300
-        if tick % 10 == 0 and (order := sender.order(CLIP.pictures[tick // 10 % 8], now, now)):
-            sender.send(sender.coder.encode(order), now)
+        if tick % 10 == 0 and (job := sender.next_job(CLIP.pictures[tick // 10 % 8], now, now)):
+            sender.send(sender.encoder.encode(job), now)
         sender.receive(feedback[tick // 3 % len(feedback)][1], now)
         sent += sum(len(datagram) + 28 for datagram in sender.poll(now))
     return 8 * sent

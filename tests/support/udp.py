@@ -2,7 +2,8 @@
 
 import asyncio
 
-from mendcast.common.net.address import Address, open_udp
+from mendcast.common.net.address import Address
+from mendcast.common.net.udp import open_udp
 
 ANY_PORT = Address("127.0.0.1", 0)
 

@@ -9,9 +9,10 @@ import pytest
 from mendcast.cli import main
 from mendcast.cli.web_flags import WebFlags
 from mendcast.common.net.address import Address
+from mendcast.lab.comparison import relaying_both
 from mendcast.netem.settings import LinkSettings
 from mendcast.web.assets import asset_routes
-from mendcast.web.link import link_routes, local_link
+from mendcast.web.link import LocalLink, link_routes
 from mendcast.web.serving import serving
 from support.browser import free_tcp_port
 from support.commands import running
@@ -25,8 +26,8 @@ JSON = {"Content-Type": "application/json"}
 async def served(**settings):
     target, _ = await mailbox()
     async with (
-        local_link([ANY_PORT] * 2, [target.address] * 2, LinkSettings(**settings)) as link,
-        serving(ANY_PORT, [*link_routes(link), *asset_routes()]) as address,
+        relaying_both([ANY_PORT] * 2, [target.address] * 2, LinkSettings(**settings)) as relays,
+        serving(ANY_PORT, [*link_routes(link := LocalLink(relays)), *asset_routes()]) as address,
         aiohttp.ClientSession(f"http://{address}") as session,
     ):
         yield session, link

@@ -1,5 +1,6 @@
 """A camera as a source: always its newest picture, at a constant rate."""
 
+import logging
 import os
 import subprocess
 import tempfile
@@ -8,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from ....cli.running.terminal import notice
 from ....codec.picture import Picture, VideoFormat
 from ....common.errors import MediaError
 from ...children import module_command, opencv_fault, start_child, stop_child
@@ -17,6 +17,8 @@ from ..refitting import refit
 from ..retiming import retime
 from .devices import GRABBER, why_unusable
 from .messages import GRABBED_AT, MODE, SAME_RATE, USUAL_FPS
+
+_log = logging.getLogger(__name__)
 
 _BT601 = 6
 _SILENCE = 5.0  # seconds without a picture, after which the camera counts as failed
@@ -43,7 +45,7 @@ class CameraSource:
         self._ended = self._closed = False
         threading.Thread(target=self._read, name="camera", daemon=True).start()
         slow = real_fps < claimed_fps * (1 - SAME_RATE)
-        notice(
+        _log.info(
             f"camera {self._device}: {width}x{height}{' MJPEG' * mjpeg} at {real_fps:.4g} fps"
             + f" (it claims {claimed_fps:.4g}; more light may help)" * slow
         )

@@ -20,10 +20,10 @@ class Congestion(Protocol):
     @property
     def rate(self) -> float: ...
 
-    def on_feedback(self, settled: list[SentPacket], path: DelayMeter, now: float) -> None:
+    def on_feedback(self, settled: list[SentPacket], delay: DelayMeter, now: float) -> None:
         """`settled` holds the packets whose fate has just become known, in sending order."""
 
-    def on_silence(self, since: float, path: DelayMeter, now: float) -> None:
+    def on_silence(self, since: float, delay: DelayMeter, now: float) -> None:
         """Called now and then while the packets sent from `since` on are unanswered."""
 
 
@@ -31,8 +31,8 @@ class FixedRate:
     def __init__(self, limits: RateLimits) -> None:
         self.rate = self.highest = limits.highest
 
-    def on_feedback(self, settled: list[SentPacket], path: DelayMeter, now: float) -> None:
+    def on_feedback(self, settled: list[SentPacket], delay: DelayMeter, now: float) -> None:
         pass
 
-    def on_silence(self, since: float, path: DelayMeter, now: float) -> None:
+    def on_silence(self, since: float, delay: DelayMeter, now: float) -> None:
         pass

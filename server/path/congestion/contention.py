@@ -29,12 +29,12 @@ class Contention:
         self._losses = LossHistory()
         self._evidence = self._evidence_at = self._link_speed = 0.0
 
-    def take(self, settled: list[SentPacket], path: DelayMeter, rate: float, now: float) -> bool:
+    def take(self, settled: list[SentPacket], delay: DelayMeter, rate: float, now: float) -> bool:
         """Whether a full queue has caused a new loss event."""
-        round_trip, new_event = _reaction_time(path), False
+        round_trip, new_event = _reaction_time(delay), False
 
         def first_interval() -> float:
-            return 1 / loss_events_for(path.received_rate(_SPAN), _SEGMENT, round_trip)
+            return 1 / loss_events_for(delay.received_rate(_SPAN), _SEGMENT, round_trip)
 
         if now > (self._losses.last_event_at or math.inf) + _LOSS_MEMORY:
             self._losses = LossHistory()
@@ -47,20 +47,20 @@ class Contention:
                 self._losses.add_arrival(packet.size / _SEGMENT)
         return new_event
 
-    def fair_share(self, path: DelayMeter) -> float:
+    def fair_share(self, delay: DelayMeter) -> float:
         """Backing off below this would only hand the link to flows that fill its queue."""
-        trains = path.train_rate(_SPAN) or 0.0
-        speed = path.pair_rate(_SPAN) or trains
-        equation = tcp_rate(_SEGMENT, _reaction_time(path), self._losses.event_rate)
+        trains = delay.train_rate(_SPAN) or 0.0
+        speed = delay.pair_rate(_SPAN) or trains
+        equation = tcp_rate(_SEGMENT, _reaction_time(delay), self._losses.event_rate)
         return min(_CUBIC_GAIN * equation, _LINK_SHARE * speed, _TRAIN_SHARE * trains)
 
-    def note_queue(self, path: DelayMeter, elapsed: float, now: float) -> None:
+    def note_queue(self, delay: DelayMeter, elapsed: float, now: float) -> None:
         """In a queue of our own we are served at the link's whole speed."""
-        speed, served = path.pair_rate(_SPAN), path.service_rate(_SPAN / 2)
+        speed, served = delay.pair_rate(_SPAN), delay.service_rate(_SPAN / 2)
         if speed is None or served is None:
             return
-        pair_seconds = path.packet_size / speed + _PAIR_DOUBT * path.jitter
-        if path.packet_size / pair_seconds > _OTHERS_SHOW * served:
+        pair_seconds = delay.packet_size / speed + _PAIR_DOUBT * delay.jitter
+        if delay.packet_size / pair_seconds > _OTHERS_SHOW * served:
             self._evidence = min(self._others_seen(now) + elapsed, 4 * _EVIDENCE)
             self._evidence_at, self._link_speed = now, speed
 
@@ -75,6 +75,6 @@ class Contention:
         return self._evidence * math.exp(min(0.0, self._evidence_at - now) / _EVIDENCE_MEMORY)
 
 
-def _reaction_time(path: DelayMeter) -> float:
+def _reaction_time(delay: DelayMeter) -> float:
     """The round trip; but a frame leaves as one burst, so its losses are one event."""
-    return max(path.round_trip or 0.0, path.frame_interval)
+    return max(delay.round_trip or 0.0, delay.frame_interval)

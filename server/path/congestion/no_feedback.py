@@ -12,12 +12,12 @@ class NoFeedbackTimer:
     def __init__(self) -> None:
         self._last_expiry = float("-inf")
 
-    def expired(self, since: float, path: DelayMeter, rate: float, now: float) -> bool:
-        if path.round_trip is None:
+    def expired(self, since: float, delay: DelayMeter, rate: float, now: float) -> bool:
+        if delay.round_trip is None:
             timeout = _BEFORE_ANY_FEEDBACK
         else:
-            timeout = max(4 * path.round_trip, _SHORTEST + path.round_trip)
-        if now < max(since, self._last_expiry) + max(timeout, 2 * path.packet_size / rate):
+            timeout = max(4 * delay.round_trip, _SHORTEST + delay.round_trip)
+        if now < max(since, self._last_expiry) + max(timeout, 2 * delay.packet_size / rate):
             return False
         self._last_expiry = now
         return True

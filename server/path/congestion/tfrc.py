@@ -27,29 +27,29 @@ class Tfrc:
     def rate(self) -> float:
         return self._allowed
 
-    def on_feedback(self, settled: list[SentPacket], path: DelayMeter, now: float) -> None:
-        if (round_trip := path.round_trip) is None:
+    def on_feedback(self, settled: list[SentPacket], delay: DelayMeter, now: float) -> None:
+        if (round_trip := delay.round_trip) is None:
             return
         # Frames come in bursts, so a round trip alone may hold all of one or none.
-        received = path.received_rate(max(round_trip, 2 * path.frame_interval))
+        received = delay.received_rate(max(round_trip, 2 * delay.frame_interval))
         self._most_received = max(self._most_received, received)
-        new_event = self._count_losses(settled, round_trip, path.packet_size)
+        new_event = self._count_losses(settled, round_trip, delay.packet_size)
         if self._last_doubled is None:
             self._last_doubled, self._receive_rates = now, [(now, math.inf)]
-            self._set(self._initial_rate(round_trip), path)
+            self._set(self._initial_rate(round_trip), delay)
             return
         data_limited = bool(settled) and all(packet.data_limited for packet in settled)
         limit = self._receive_limit(received, data_limited, new_event, round_trip, now)
         if self.losses.event_rate > 0:
-            self._set(self._after_loss(self._equation(path), limit, round_trip, now), path)
+            self._set(self._after_loss(self._equation(delay), limit, round_trip, now), delay)
         elif now - self._last_doubled >= round_trip:
             self._last_doubled = now
-            self._set(self._before_loss(limit, round_trip), path)
+            self._set(self._before_loss(limit, round_trip), delay)
 
-    def on_silence(self, since: float, path: DelayMeter, now: float) -> None:
-        if self._timer.expired(since, path, self._allowed, now):
+    def on_silence(self, since: float, delay: DelayMeter, now: float) -> None:
+        if self._timer.expired(since, delay, self._allowed, now):
             # Each branch of section 4.4 halves whichever limit was in force.
-            self._set(self._allowed / 2, path)
+            self._set(self._allowed / 2, delay)
             self._receive_rates = [(now, self._allowed / 2)]
 
     def _before_loss(self, limit: float, round_trip: float) -> float:
@@ -85,12 +85,12 @@ class Tfrc:
         self._receive_rates = [(now, best)]
         return best if new_event else 2 * best
 
-    def _equation(self, path: DelayMeter) -> float:
-        return tcp_rate(path.packet_size, path.round_trip or 1.0, self.losses.event_rate)
+    def _equation(self, delay: DelayMeter) -> float:
+        return tcp_rate(delay.packet_size, delay.round_trip or 1.0, self.losses.event_rate)
 
     def _initial_rate(self, round_trip: float) -> float:
         size = self.limits.packet_size
         return min(4 * size, max(2 * size, 4380)) / round_trip
 
-    def _set(self, rate: float, path: DelayMeter) -> None:
-        self._allowed = min(max(rate, path.packet_size / _LONGEST_BACKOFF), self.highest)
+    def _set(self, rate: float, delay: DelayMeter) -> None:
+        self._allowed = min(max(rate, delay.packet_size / _LONGEST_BACKOFF), self.highest)

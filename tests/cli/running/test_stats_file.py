@@ -32,7 +32,7 @@ def no_pause(monkeypatch):
     monkeypatch.setattr(module, "_SECONDS", 0)
 
 
-async def test_a_pipe_with_no_reader_or_a_stuck_one_loses_only_lines(tmp_path, capsys):
+async def test_a_pipe_with_no_reader_or_a_stuck_one_loses_only_lines(tmp_path, caplog):
     os.mkfifo(path := tmp_path / "stats")
     figures = Figures(padding=3000)
     async with stats_file(str(path), figures):
@@ -43,15 +43,15 @@ async def test_a_pipe_with_no_reader_or_a_stuck_one_loses_only_lines(tmp_path, c
     os.close(reading)
     assert 1 < len(numbers) < 400
     assert numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-    assert capsys.readouterr().err == ""
+    assert caplog.text == ""
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-async def test_a_full_disk_is_reported_once(capsys):
+async def test_a_full_disk_is_reported_once(caplog):
     figures = Figures()
     async with stats_file("/dev/full", figures):
         await figures.more(5)
-    assert capsys.readouterr().err.count("No space left") == 1
+    assert caplog.text.count("No space left") == 1
 
 
 async def test_a_bad_path_is_refused_at_the_start(tmp_path):

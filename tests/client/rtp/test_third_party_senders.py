@@ -55,8 +55,8 @@ def stream(packetise, period=3000):
             packet = RtpPacket(96, marker, next(numbers) % 2**16, index * period, SSRC, payload)
             packet.padding_size = 0 if payload else 4
             receiver.receive(packet.serialize(), now)
-            shown += play() if (play := receiver.order(now)) else []
-            reports += map(Compound.parse, receiver.poll(now))
+            shown += play() if (play := receiver.next_job(now)) else []
+            reports += [Compound.parse(report) for report, _ in receiver.poll(now)]
     return receiver, shown, reports
 
 

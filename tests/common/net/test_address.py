@@ -6,7 +6,8 @@ from contextlib import closing
 import pytest
 
 from mendcast.common.errors import BadSetting, NetworkError
-from mendcast.common.net.address import Address, open_udp, parse_address
+from mendcast.common.net.address import Address, parse_address
+from mendcast.common.net.udp import open_udp
 from support.udp import mailbox
 
 

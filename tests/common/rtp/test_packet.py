@@ -1,3 +1,5 @@
+from dataclasses import astuple
+
 import pytest
 from aiortc.codecs.h264 import h264_depayload
 from aiortc.rtp import RtpPacket
@@ -17,10 +19,20 @@ def as_packets(payloads):
     return [MediaPacket(at, 0, False, payload) for at, payload in enumerate(payloads)]
 
 
-def test_a_stock_parser_sees_the_payload_without_the_checksum():
+def test_another_parser_sees_the_payload_without_the_checksum():
     packet = RtpPacket.parse(DATAGRAM)
     fields = packet.payload_type, packet.ssrc, packet.sequence_number, packet.timestamp
     assert (*fields, packet.marker, packet.payload) == (96, 0xABCD, 9, 77, 1, b"\x41some slice")
+
+
+@pytest.mark.parametrize("elements", ["10ff0000", "f3000000"])  # id 15 ends them: RFC 8285, 4.2
+def test_sources_extension_and_padding_are_passed_over(elements):
+    head = bytes.fromhex(f"b1e00009 0000004d 0000abcd 00000005 bede0001 {elements}")
+    packet, integrity = read_rtp(head + b"slice\0\0\3")
+    assert astuple(packet) == (96, True, 9, 77, 0xABCD, b"slice")
+    assert integrity is Integrity.UNCHECKED
+    with pytest.raises(MalformedPacket):
+        read_rtp(head[:-2] + b"\1")
 
 
 def test_every_single_bit_error_is_caught_and_placed():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from aiortc import rtp
 from hypothesis import given
@@ -5,12 +7,13 @@ from hypothesis import strategies as st
 
 from mendcast.common.errors import MalformedPacket
 from mendcast.common.rtp.arrival_report import ArrivalBlock, ArrivalReport
+from mendcast.common.rtp.reports import ReportBlock, SenderInfo
 from mendcast.common.rtp.rtcp import Compound, is_rtcp
 from mendcast.common.rtp.status import ReceiverStatus, SenderStatus
 
 FEEDBACK = Compound(
     ssrc=1,
-    reports=[rtp.RtcpReceiverInfo(2, 25, 3, 70000, 12, 99, 5)],
+    reports=[ReportBlock(2, 25, 3, 70000, 12, 99, 5)],
     arrivals=ArrivalReport([ArrivalBlock(2, 65535, [512, None, 0])], 0x12345678),
     media_ssrc=2,
     missing=[7, 9, 40],
@@ -18,7 +21,7 @@ FEEDBACK = Compound(
     status=ReceiverStatus(2, 0.143, 0, None, 32, 4),
 )
 REPORT = Compound(
-    2, rtp.RtcpSenderInfo(1 << 40, 9, 8, 7), status=SenderStatus(5, 9, 77, 0.04, True), bye=True
+    2, SenderInfo(1 << 40, 9, 8, 7), status=SenderStatus(5, 9, 77, 0.04, True), bye=True
 )
 
 
@@ -37,6 +40,19 @@ def test_arrival_feedback_has_the_layout_of_rfc_8888():
 def test_aiortc_reads_our_report_and_passes_over_the_status():
     kinds = [type(packet) for packet in rtp.RtcpPacket.parse(bytes(REPORT))]
     assert kinds == [rtp.RtcpSrPacket, rtp.RtcpSdesPacket, rtp.RtcpByePacket]
+
+
+def test_we_read_what_aiortc_writes():
+    block, info = (2, 25, -3, 70000, 12, 99, 5), (1 << 40, 9, 8, 7)
+    packets = [
+        rtp.RtcpSrPacket(1, rtp.RtcpSenderInfo(*info), [rtp.RtcpReceiverInfo(*block)]),
+        rtp.RtcpRtpfbPacket(rtp.RTCP_RTPFB_NACK, 1, 2, [7, 9, 23, 40]),
+        rtp.RtcpPsfbPacket(rtp.RTCP_PSFB_PLI, 1, 2),
+        rtp.RtcpByePacket([1]),
+    ]
+    expected = Compound(1, SenderInfo(*info), [ReportBlock(*block)], None, 2, [7, 9, 23, 40], True)
+    assert Compound.parse(b"".join(map(bytes, packets))) == replace(expected, bye=True)
+    assert bytes(expected).startswith(bytes(packets[0]))
 
 
 def test_a_nack_across_the_wrap_names_just_the_missing_packets():

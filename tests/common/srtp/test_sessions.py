@@ -3,18 +3,16 @@ from cryptography.hazmat.primitives.ciphers import Cipher as BlockCipher
 from cryptography.hazmat.primitives.ciphers import algorithms, modes
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
-from mendcast.client.admission import Admission
 from mendcast.client.srtp_session import ReceiverSession, StaleBeacon
 from mendcast.common.errors import BadSetting, MalformedPacket
 from mendcast.common.rtp.packet import Flow, write_rtp
 from mendcast.common.rtp.rtcp import Compound
-from mendcast.common.srtp.handshake import WrongKey, verified
+from mendcast.common.srtp.handshake import verified
 from mendcast.common.srtp.keys import Key, find_key
 from mendcast.server.srtp_session import SenderSession
 
 KEY, OTHER_KEY = Key("correct horse"), Key("battery staple")
 NOON = 1_800_000_000
-HERE, THERE = ("127.0.0.1", 1), ("127.0.0.1", 2)
 
 
 def packet(sequence, flow=Flow.MEDIA):
@@ -135,33 +133,6 @@ def test_a_second_holder_of_the_key_does_not_disturb_the_session(one_way):
         receiver.open(*second.seal([packet(step, Flow.PARITY)], now))
         if not one_way:
             assert first.open(*receiver.seal([bytes(Compound(9))])) == bytes(Compound(9))
-
-
-@pytest.mark.parametrize(
-    ("ours", "theirs", "words"),
-    [
-        (KEY, OTHER_KEY, "is not ours"),
-        (None, KEY, "is using a key"),
-        (KEY, None, "not using a key"),
-    ],
-)
-def test_a_mismatch_of_keys_is_named_once_and_not_answered(capsys, ours, theirs, words):
-    door = Admission(ours, lambda *_: pytest.fail("a stranger was answered"))
-    datagram = SenderSession(theirs, False).greeting(0, NOON)[0] if theirs else packet(1)
-    for _ in range(3):
-        with pytest.raises(WrongKey if ours and theirs else MalformedPacket):
-            door.admit(datagram, THERE)
-    assert capsys.readouterr().err.count(words) == 1
-
-
-def test_nobody_is_sent_more_bytes_than_they_sent():
-    sent = []
-    door = Admission(None, lambda datagram, to: sent.append((len(datagram), to)))
-    door.note_accepted(1000, HERE)
-    door.answer([bytes(100)])
-    door.note_accepted(30, THERE)
-    door.answer([bytes(100)])
-    assert sent == [(100, HERE)]
 
 
 def test_a_key_file_may_come_from_any_editor_and_a_key_never_shows(tmp_path):

@@ -70,7 +70,7 @@ def test_a_receiver_feeds_nginx_and_a_file_at_once(tmp_path):
 
 
 @needs("ffmpeg", "nginx", NGINX_RTMP)
-def test_a_server_that_restarts_is_fed_again(tmp_path, monkeypatch, capsys):
+def test_a_server_that_restarts_is_fed_again(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(publishing, "_RETRY_SECONDS", 0.1)
     port = free_tcp_port()
     url = f"rtmp://127.0.0.1:{port}/live/secret"
@@ -78,8 +78,8 @@ def test_a_server_that_restarts_is_fed_again(tmp_path, monkeypatch, capsys):
         for _ in range(2):
             with nginx(tmp_path, port), viewer(url) as watching:
                 show(sink, watching)
-    notices = capsys.readouterr().err
-    assert notices.startswith(f"mendcast: lost rtmp://127.0.0.1:{port}: ")
+    notices = "\n".join(caplog.messages)
+    assert notices.startswith(f"lost rtmp://127.0.0.1:{port}: ")
     assert "secret" not in notices
 
 

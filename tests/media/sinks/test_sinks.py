@@ -161,8 +161,8 @@ def test_a_reader_that_leaves():
 
 def test_y4m_loads_neither_ffmpeg_nor_opencv():
     program = (
-        "import sys; from mendcast.client.sinks.opening import open_sink; "
-        "from mendcast.server.sources.opening import open_source; "
+        "import sys; from mendcast.media.sinks.opening import open_sink; "
+        "from mendcast.media.sources.opening import open_source; "
         "source, sink = open_source('-'), open_sink('-'); "
         "[sink.write(picture, source.format) for picture in source]; "
         "assert not {'av', 'cv2'} & set(sys.modules)"

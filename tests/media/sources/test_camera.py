@@ -43,9 +43,9 @@ def camera(driver, tmp_path, monkeypatch):
     return path
 
 
-def test_a_slow_reader_gets_the_newest_picture_until_the_plug_is_pulled(camera, capsys):
+def test_a_slow_reader_gets_the_newest_picture_until_the_plug_is_pulled(camera, caplog):
     with closing(open_source(f"camera:{camera}", (160, 120), reconnect=False)) as source:
-        assert "160x120 at 30 fps\n" in capsys.readouterr().err
+        assert "160x120 at 30 fps\n" in caplog.text
         pictures = iter(source)
         before = int(next(pictures).y[0, 0])
         time.sleep(1)
@@ -55,7 +55,7 @@ def test_a_slow_reader_gets_the_newest_picture_until_the_plug_is_pulled(camera, 
             list(pictures)
 
 
-def test_a_camera_that_is_plugged_in_again_carries_on(camera, monkeypatch):
+def test_a_camera_that_is_plugged_in_again_carries_on(camera, monkeypatch, on_notice):
     notices = []
 
     def plug_in(text):
@@ -63,28 +63,31 @@ def test_a_camera_that_is_plugged_in_again_carries_on(camera, monkeypatch):
         if not camera.exists():
             camera.symlink_to("/dev/zero")
 
-    monkeypatch.setattr(reconnecting, "notice", plug_in)
     monkeypatch.setattr(reconnecting, "_RETRY_SECONDS", 0.01)
     with closing(open_source(f"camera:{camera}", (160, 120))) as source:
+        on_notice(plug_in)
         camera.unlink()
-        assert next(picture for picture in source if len(notices) >= 2).width == 160
-    assert notices == [f"camera {camera} was unplugged; reconnecting", f"camera {camera} is back"]
+        assert next(picture for picture in source if len(notices) >= 3).width == 160
+    assert notices[::2] == [
+        f"camera {camera} was unplugged; reconnecting",
+        f"camera {camera} is back",
+    ]
 
 
-def test_mjpeg_is_asked_for_where_raw_video_is_slow(camera, capsys):
+def test_mjpeg_is_asked_for_where_raw_video_is_slow(camera, caplog):
     with closing(open_source(f"camera:{camera}", (240, 180))) as source:
         format, picture = source.format, next(iter(source))
-    assert "320x240 MJPEG at 30 fps" in capsys.readouterr().err
+    assert "320x240 MJPEG at 30 fps" in caplog.text
     assert (format.fps, picture.width, picture.height) == (30, 240, 180)
     assert abs(corner_colours(picture, format) - QUADRANTS).max() < 6
 
 
-def test_the_real_frame_rate_is_used(camera, monkeypatch, capsys):
+def test_the_real_frame_rate_is_used(camera, monkeypatch, caplog):
     monkeypatch.setenv("FAKE_CAMERA_DIM", "1")
     with closing(open_source(f"camera:{camera}")) as source:
         assert source.format.fps == 15
         assert len(list(islice(source, 2))) == 2
-    assert "at 15 fps (it claims 30" in capsys.readouterr().err
+    assert "at 15 fps (it claims 30" in caplog.text
 
 
 def test_a_busy_camera_gets_one_line(camera, monkeypatch):

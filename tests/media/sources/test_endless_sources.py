@@ -76,7 +76,7 @@ def test_a_stall_is_made_up_for_and_no_more(arrivals, kept):
 
 
 @pytest.mark.parametrize("reconnect", [True, False])
-def test_a_live_url_that_ends(tmp_path, monkeypatch, capsys, reconnect):
+def test_a_live_url_that_ends(tmp_path, monkeypatch, caplog, reconnect):
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.setattr(reconnecting, "_RETRY_SECONDS", 0.01)
     images = np.zeros((48, 64, 3), np.uint8), np.full((24, 32, 3), 255, np.uint8)
@@ -95,10 +95,8 @@ def test_a_live_url_that_ends(tmp_path, monkeypatch, capsys, reconnect):
     ):
         shown = [(picture.width, picture.y[9, 9] > 128) for picture in islice(source, 10)]
     assert shown == [(64, False)] * 5 + [(64, True)] * 5 * reconnect
-    said = (
-        f"mendcast: http://{host} ended its stream; reconnecting\nmendcast: http://{host} is back\n"
-    )
-    assert capsys.readouterr().err == said * reconnect
+    said = [f"http://{host} ended its stream; reconnecting", f"http://{host} is back"]
+    assert caplog.messages == said * reconnect
 
 
 @contextmanager
@@ -110,7 +108,7 @@ def rtsp_camera(port, width, colour):
 
 
 @needs(SYSTEM_PYTHON)
-def test_an_rtsp_camera_that_hangs_is_picked_up_again(monkeypatch):
+def test_an_rtsp_camera_that_hangs_is_picked_up_again(monkeypatch, on_notice):
     probe = "import gi; gi.require_version('GstRtspServer', '1.0')"
     if subprocess.run([SYSTEM_PYTHON, "-c", probe], capture_output=True).returncode:
         pytest.skip("needs GStreamer's RTSP server")
@@ -130,7 +128,7 @@ def test_an_rtsp_camera_that_hangs_is_picked_up_again(monkeypatch):
                 first.wait()
                 later.enter_context(rtsp_camera(port, 128, "ffffffff"))
 
-        monkeypatch.setattr(reconnecting, "notice", replace_the_camera)
+        on_notice(replace_the_camera)
         shades = groupby(source, lambda picture: (picture.width, int(picture.y[9, 9]) > 128))
         assert next(shades)[0] == (64, False)
         first.send_signal(signal.SIGSTOP)

@@ -32,8 +32,8 @@ def test_residual_loss_follows_the_two_formulas():
 
 
 def plan_for(loss, burst=1.0, round_trip=0.16):
-    slack = 0.14 - round_trip / 2
-    conditions = Conditions(Channel(loss, burst), 4166, 1 / 30, slack, round_trip, 44, 1218)
+    time_left = 0.14 - round_trip / 2
+    conditions = Conditions(Channel(loss, burst), 4166, 1 / 30, time_left, round_trip, 44, 1218)
     return best_plan(conditions, sliding=True)
 
 

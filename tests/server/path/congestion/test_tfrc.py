@@ -26,7 +26,7 @@ class SteadyPath:
 def packets(count, now, lost=(), data_limited=False):
     return [
         SentPacket(
-            at, Flow.MEDIA, at, 1200, now, None, data_limited, 0, None if at in lost else now
+            at, Flow.MEDIA, at, at, 1200, now, None, data_limited, 0, None if at in lost else now
         )
         for at in range(count)
     ]

@@ -7,15 +7,15 @@ from contextlib import ExitStack, asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
 
-from ..client.endpoint import ReceiverEndpoint
-from ..client.video.shown import ShownFrame
-from ..codec.picture import VideoFormat
-from ..common.net.address import Address
-from ..netem.model import LinkSettings
-from ..netem.relay import Relay
-from ..server.endpoint import SenderEndpoint
-from .call import Ends
-from .score import Scorer
+from mendcast.client.endpoint import ReceiverEndpoint
+from mendcast.client.video.shown import ShownFrame
+from mendcast.codec.picture import VideoFormat
+from mendcast.common.net.address import Address
+from mendcast.lab.call import Ends
+from mendcast.lab.score import Scorer
+from mendcast.netem.model import LinkSettings
+from mendcast.netem.relay import Relay
+from mendcast.server.endpoint import SenderEndpoint
 
 _ANY_PORT = Address("127.0.0.1", 0)
 
@@ -52,7 +52,6 @@ async def loopback_call(
         closing.callback(relay.close)
         sender = await SenderEndpoint.start(relay.address, format, ends.sender)
         closing.callback(sender.close)
-        sender.on_picture = scorer.add_source
         yield LoopbackCall(sender, relay, receiver, scorer)
         receiver.stop()
         await receiver.run()  # raises if the decoder failed

@@ -1,0 +1,41 @@
+"""FFmpeg's H.264 decoder, with its own concealment. FFmpeg is loaded when one is made."""
+
+import contextlib
+from collections.abc import Iterable
+from fractions import Fraction
+
+from ..codec.annexb import join_units
+from ..codec.picture import Picture, VideoFormat
+
+_MOST_PIXELS = 4096 * 2304
+
+
+class FfmpegDecoder:
+    def __init__(self, parameter_sets: Iterable[bytes]) -> None:
+        import av
+
+        self._codec = av.CodecContext.create("h264", "r")
+        self._codec.thread_type = "SLICE"
+        self._codec.options = {"max_pixels": str(_MOST_PIXELS)}
+        self._codec.extradata = join_units(parameter_sets)
+
+    @property
+    def pixels(self) -> int:
+        return self._codec.width * self._codec.height
+
+    def decode(self, units: list[bytes], timestamp: int) -> list[tuple[Picture, VideoFormat, int]]:
+        """The pictures that come out, each with its own timestamp."""
+        import av
+        from av.error import FFmpegError
+
+        from .fitting import Fitter, natural_format
+
+        data = av.Packet(join_units(units))
+        data.pts = timestamp
+        pictures: list[tuple[Picture, VideoFormat, int]] = []
+        with contextlib.suppress(FFmpegError):
+            for frame in self._codec.decode(data) if units else []:  # pyright: ignore[reportUnknownMemberType]
+                aspect = self._codec.sample_aspect_ratio or Fraction(1)
+                format = natural_format(frame, self._codec.framerate or Fraction(30), aspect)
+                pictures.append((Fitter(format).fit(frame, aspect), format, frame.pts or 0))
+        return pictures

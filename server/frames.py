@@ -1,0 +1,58 @@
+"""All that passes between the transport and a maker of encoded frames."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class StreamProfile:
+    """What a maker says of its stream at the start. Rates are bytes a second."""
+
+    fps: Fraction
+    usual_rate: float  # to send at while nothing is known of the link
+    highest_rate: float  # beyond which more bytes are of little use
+    smallest_frame: float  # bytes
+    rows: int  # the slices in a frame, if each is a row
+
+
+@dataclass(frozen=True)
+class FrameSize:
+    target_bytes: int | None  # None at a fixed QP
+    slices: Literal["row"] | int
+
+
+@dataclass(frozen=True)
+class RepairFailed:
+    """The next frame must not depend on any frame that the receiver may lack."""
+
+    whole: int | None  # how many frames back the newest whole one is; None if there is none
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """What the transport allows the next frame, and what it knows of the earlier ones."""
+
+    timestamp: int
+    captured_at: float
+    size: FrameSize
+    intra_size: FrameSize  # for a frame that has nothing to predict from
+    failure: RepairFailed | None
+    lasting_loss: float  # the chance that parity leaves a slice lost
+    resends: bool  # whether what parity leaves lost is sent again
+    unanswered: bool  # no mendcast receiver is there, so one may join at any time
+    damaged_packets: int  # with bit errors, by the receiver's count
+
+
+@dataclass(frozen=True)
+class OutgoingFrame:
+    """An encoded frame, as the transport takes it."""
+
+    timestamp: int
+    captured_at: float
+    headers: Sequence[bytes]  # parameter sets and SEI
+    slices: Sequence[bytes]
+    key: bool
+    restarts: bool  # it answers a `RepairFailed`
+    harm: Callable[[], Sequence[float]]  # for each slice, the distortion that its loss would add
