@@ -2,19 +2,13 @@
 #pragma once
 
 #include "rope/moments.hpp"
-#include "rope/sums.hpp"
+#include "simd/lanes.hpp"
 
 namespace mendcast::rope {
 namespace {
 
 inline Words difference(Samples a, Samples b, int y) {
   return widen(load_bytes(a.data + y * a.stride)) - widen(load_bytes(b.data + y * b.stride));
-}
-
-inline int32_t total(Sums sums) {
-  int32_t quarters[4];
-  store_quarters(quarters, sums);
-  return quarters[0] + quarters[1] + quarters[2] + quarters[3];
 }
 
 // The product may wrap, but the sum that is shifted fits.
@@ -41,14 +35,14 @@ inline void displace(int16_t* means, MeanSource left, MeanSource right, ptrdiff_
 inline void conceal(int16_t* means, int32_t* cells, const int16_t* arrived, const int16_t* carried,
                     Samples shown, Samples coded, int chance) {
   for (int top = 0; top < 16; top += 4) {
-    Sums sums = zero_sums();
+    Sums sums;
     for (int y = top; y < top + 4; ++y) {
       const Words error = difference(shown, coded, y);
       const Words old = load_words(carried + 16 * y);
       const Words mean = (error << kMeanBits) + old;
-      const Words gain = scale(mean - load_words(arrived + 16 * y), splat(chance));
+      const Words gain = rounded_product(mean - load_words(arrived + 16 * y), splat(chance));
       store_words(means + 16 * y, load_words(means + 16 * y) + gain);
-      sums = add_products(sums, error, mean + old);
+      add_products(sums, error, mean + old);
     }
     store_quarters(cells + top, sums);
   }
@@ -56,13 +50,13 @@ inline void conceal(int16_t* means, int32_t* cells, const int16_t* arrived, cons
 
 inline ErrorSums finish(int16_t* target, ptrdiff_t stride, const int16_t* means, Samples source,
                         Samples coded) {
-  Sums squared = zero_sums(), times_mean = zero_sums();
+  Sums squared, times_mean;
   for (int y = 0; y < 16; ++y) {
     const Words mean = clamp(load_words(means + 16 * y), splat(kLargestMean));
     const Words error = difference(source, coded, y);
     store_words(target + y * stride, mean);
-    squared = add_products(squared, error, error);
-    times_mean = add_products(times_mean, error, mean);
+    add_products(squared, error, error);
+    add_products(times_mean, error, mean);
   }
   return {total(squared), total(times_mean)};
 }

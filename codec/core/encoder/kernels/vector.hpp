@@ -1,4 +1,4 @@
-// The vector kernels, written once for every instruction set. Include a lanes_*.hpp first.
+// The vector kernels, written once for every instruction set.
 #pragma once
 
 #include "encoder/kernels/vector_compare.hpp"
@@ -12,7 +12,7 @@ template <Shape S>
 void install_shape(EncoderKernels& table) {
   table.sad[S] = sad<S>;
   table.satd[S] = satd<S>;
-  table.average[S] = average<S>;
+  table.average[S] = average_blocks<S>;
   table.sad_around[S] = sad_around<S>;
 }
 

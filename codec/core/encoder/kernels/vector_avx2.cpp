@@ -1,6 +1,5 @@
 #if defined(__x86_64__)
 
-#include "encoder/kernels/lanes_avx2.hpp"
 #include "encoder/kernels/vector.hpp"
 
 namespace mendcast::encoder {

@@ -1,7 +1,8 @@
-// Vector kernels that compare and interpolate blocks. Include a lanes_*.hpp first.
+// Vector kernels that compare and interpolate blocks.
 #pragma once
 
 #include "encoder/kernels/table.hpp"
+#include "simd/lanes.hpp"
 
 namespace mendcast::encoder {
 namespace {
@@ -13,13 +14,13 @@ constexpr int kHeight = shape_height(S);
 
 // Two lines of a block. A narrow block's are there twice, so sums over them count double.
 template <Shape S>
-Bytes load_lines(const uint8_t* p, ptrdiff_t stride) {
-  return kWidth<S> == 16 ? load_halves(p, p + stride) : load_twice(p, p + stride);
+WideBytes load_lines(const uint8_t* p, ptrdiff_t stride) {
+  return kWidth<S> == 16 ? load_wide(p, p + stride) : load_twice(p, p + stride);
 }
 
 template <Shape S>
-Bytes load_source_lines(const uint8_t* p) {
-  return kWidth<S> == 16 ? load_bytes(p) : load_twice(p, p + 16);
+WideBytes load_source_lines(const uint8_t* p) {
+  return kWidth<S> == 16 ? load_wide(p) : load_twice(p, p + 16);
 }
 
 template <Shape S>
@@ -32,8 +33,8 @@ int sad(const uint8_t* source, const uint8_t* a, const uint8_t* b, ptrdiff_t str
   Sums sums;
 #pragma GCC unroll 8
   for (int y = 0; y < kHeight<S>; y += 2, a += 2 * stride, b += 2 * stride) {
-    add_differences(sums, load_source_lines<S>(source + 16 * y),
-                    mean(load_lines<S>(a, stride), load_lines<S>(b, stride)));
+    add_distances(sums, load_source_lines<S>(source + 16 * y),
+                  average(load_lines<S>(a, stride), load_lines<S>(b, stride)));
   }
   return total_of_lines<S>(sums);
 }
@@ -45,11 +46,11 @@ void sad_around(int* four_sads, const uint8_t* source, const uint8_t* centre, pt
   const ptrdiff_t down = distance * stride;
 #pragma GCC unroll 2
   for (int y = 0; y < kHeight<S>; y += 2, centre += 2 * stride) {
-    const Bytes lines = load_source_lines<S>(source + 16 * y);
-    add_differences(left, lines, load_lines<S>(centre - distance, stride));
-    add_differences(right, lines, load_lines<S>(centre + distance, stride));
-    add_differences(above, lines, load_lines<S>(centre - down, stride));
-    add_differences(below, lines, load_lines<S>(centre + down, stride));
+    const WideBytes lines = load_source_lines<S>(source + 16 * y);
+    add_distances(left, lines, load_lines<S>(centre - distance, stride));
+    add_distances(right, lines, load_lines<S>(centre + distance, stride));
+    add_distances(above, lines, load_lines<S>(centre - down, stride));
+    add_distances(below, lines, load_lines<S>(centre + down, stride));
   }
   four_sads[0] = total_of_lines<S>(left);
   four_sads[1] = total_of_lines<S>(right);
@@ -71,11 +72,12 @@ int satd(const uint8_t* source, const uint8_t* a, const uint8_t* b, ptrdiff_t st
     return kWidth<S> == 16 ? load_twice(p) : load_twice(p, p + 4 * step);
   };
   const auto line = [&](int y) {
-    const Bytes prediction = mean(load(a + y * stride, stride), load(b + y * stride, stride));
+    const WideBytes prediction =
+        average(load(a + y * stride, stride), load(b + y * stride, stride));
     return pair_sums_and_differences(load(source + 16 * y, 16)) -
            pair_sums_and_differences(prediction);
   };
-  Words sum = repeat(0);
+  Words sum = splat(0);
 #pragma GCC unroll 1
   for (int y = 0; y < kHeight<S>; y += kLinesAtOnce) {
     sum = sum + hadamard_sizes(line(0), line(1), line(2), line(3));
@@ -85,14 +87,14 @@ int satd(const uint8_t* source, const uint8_t* a, const uint8_t* b, ptrdiff_t st
 }
 
 template <Shape S>
-void average(uint8_t* prediction, const uint8_t* a, const uint8_t* b, ptrdiff_t stride) {
+void average_blocks(uint8_t* prediction, const uint8_t* a, const uint8_t* b, ptrdiff_t stride) {
   constexpr int kLinesAtOnce = kWidth<S> / 8;
 #pragma GCC unroll 8
   for (int y = 0; y < kHeight<S>; y += kLinesAtOnce) {
     if constexpr (kWidth<S> == 16) {
-      store(prediction + 16 * y, mean(load_lines<S>(a, stride), load_lines<S>(b, stride)));
+      store_bytes(prediction + 16 * y, average(load_lines<S>(a, stride), load_lines<S>(b, stride)));
     } else {
-      store_first8(prediction + 16 * y, mean(load_twice(a), load_twice(b)));
+      store_piece<8, 0>(prediction + 16 * y, average(load_bytes(a), load_bytes(b)));
     }
     a += kLinesAtOnce * stride, b += kLinesAtOnce * stride;
   }
@@ -101,15 +103,15 @@ void average(uint8_t* prediction, const uint8_t* a, const uint8_t* b, ptrdiff_t 
 inline int squared_error(const uint8_t* source, const uint8_t* prediction, int rows) {
   Sums sums;
   for (int i = 0; i < 16 * rows; i += 32) {
-    add_squared_differences(sums, load_bytes(source + i), load_bytes(prediction + i));
+    add_squared_distances(sums, load_wide(source + i), load_wide(prediction + i));
   }
   return total(sums);
 }
 
 // The filter across 32 columns gives the 16 even positions, or with p + 1 the odd ones.
 inline Words taps_across(const uint8_t* p) {
-  return weigh_pairs<1, -5>(load_bytes(p - 2)) + weigh_pairs<20, 20>(load_bytes(p)) +
-         weigh_pairs<-5, 1>(load_bytes(p + 2));
+  return weigh_pairs(load_wide(p - 2), 1, -5) + weigh_pairs(load_wide(p), 20, 20) +
+         weigh_pairs(load_wide(p + 2), -5, 1);
 }
 
 // Unrounded values of the even and the odd columns of 32.
@@ -121,19 +123,19 @@ struct Columns {
 inline Words taps_down(const Columns* lines, Words Columns::* part) {
   const Words inner = lines[2].*part + lines[3].*part;
   return lines[0].*part + lines[5].*part +
-         (inner * repeat(4) - lines[1].*part - lines[4].*part) * repeat(5);
+         (inner * splat(4) - lines[1].*part - lines[4].*part) * splat(5);
 }
 
 // (outer - 5 middle + 20 inner) / 16 in steps that fit 16 bits; what saturates is clipped anyway.
 inline Words second_taps_down(const Columns* lines, Words Columns::* part) {
   const Words outer = lines[0].*part + lines[5].*part, middle = lines[1].*part + lines[4].*part;
   const Words inner = lines[2].*part + lines[3].*part;
-  return shift_right<2>(add_saturated(shift_right<2>(outer - middle), inner - middle)) + inner;
+  return (saturating_add((outer - middle) >> 2, inner - middle) >> 2) + inner;
 }
 
 template <int Bits>
 void store_rounded(uint8_t* p, Words even, Words odd) {
-  store(p, clip_and_interleave(shift_right_rounded<Bits>(even), shift_right_rounded<Bits>(odd)));
+  store_bytes(p, narrow_interleaved(round_shift<Bits>(even), round_shift<Bits>(odd)));
 }
 
 inline void half_samples(uint8_t* right, uint8_t* down, uint8_t* diagonal, const uint8_t* whole,
@@ -142,7 +144,7 @@ inline void half_samples(uint8_t* right, uint8_t* down, uint8_t* diagonal, const
     Columns plain[kTileHeight + 5], across[kTileHeight + 5];
     for (int y = 0; y < rows + 5; ++y) {
       const uint8_t* p = whole + (y - 2) * stride + x;
-      plain[y] = {weigh_pairs<1, 0>(load_bytes(p)), weigh_pairs<0, 1>(load_bytes(p))};
+      plain[y] = {weigh_pairs(load_wide(p), 1, 0), weigh_pairs(load_wide(p), 0, 1)};
       across[y] = {taps_across(p), taps_across(p + 1)};
     }
     for (int y = 0; y < rows; ++y) {

@@ -1,4 +1,4 @@
-// Scores all nine intra 4x4 modes at once, four to a vector. Include a lanes_*.hpp first.
+// Scores all nine intra 4x4 modes at once, four to a vector.
 //
 // The samples around the block make one line: 0 repeats 1, 1 to 4 go up the left edge, 5 is the
 // corner, 6 to 13 go along the top, and 14 repeats 13. Every predicted sample is a sample of that
@@ -70,7 +70,7 @@ inline uint64_t sum_of_four(uint64_t four) {
   return (pairs + (pairs >> 16)) & 0xffff;
 }
 
-inline Bytes gather_line(const uint8_t* samples, ptrdiff_t stride, Edges edges) {
+inline WideBytes gather_line(const uint8_t* samples, ptrdiff_t stride, Edges edges) {
   const auto left_at = [&](int y) -> uint64_t { return samples[y * stride - 1]; };
   const uint64_t left = left_at(3) | left_at(2) << 8 | left_at(1) << 16 | left_at(0) << 24;
   const uint64_t top = load_four(samples - stride);
@@ -79,8 +79,8 @@ inline Bytes gather_line(const uint8_t* samples, ptrdiff_t stride, Edges edges) 
   const uint64_t first = sum_of_four(edges & kLeftEdge ? left : top);
   const uint64_t second = sum_of_four(edges & kTopEdge ? top : left);
   const uint64_t dc = edges & (kLeftEdge | kTopEdge) ? (first + second + 4) >> 3 : 128;
-  return make_twice(left_at(3) | left << 8 | left_at(-1) << 40 | top << 48,
-                    top >> 16 | beyond << 16 | (beyond >> 24) << 48 | dc << 56);
+  return twice(bytes_of(left_at(3) | left << 8 | left_at(-1) << 40 | top << 48,
+                        top >> 16 | beyond << 16 | (beyond >> 24) << 48 | dc << 56));
 }
 
 inline void intra4x4_satds(uint16_t* satds, const uint8_t* source, uint8_t* samples,
@@ -88,10 +88,11 @@ inline void intra4x4_satds(uint16_t* satds, const uint8_t* source, uint8_t* samp
   static constexpr uint8_t kPrevious[16] = {0, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14};
   static constexpr uint8_t kNext[16] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 14, 14};
   static constexpr uint8_t kFourTimes[16] = {0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3};
-  const Bytes plain = gather_line(samples, stride, edges);
-  const Bytes next = pick(plain, load_twice(kNext));
-  const Bytes between = mean(plain, next);
-  const Bytes around = mean(plain, mean_rounded_down(pick(plain, load_twice(kPrevious)), next));
+  const WideBytes plain = gather_line(samples, stride, edges);
+  const WideBytes next = pick(plain, load_twice(kNext));
+  const WideBytes between = average(plain, next);
+  const WideBytes around =
+      average(plain, average_rounded_down(pick(plain, load_twice(kPrevious)), next));
 
   Words wanted[4];
   for (int y = 0; y < 4; ++y) {

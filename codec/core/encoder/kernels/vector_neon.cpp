@@ -1,6 +1,5 @@
 #if defined(__aarch64__)
 
-#include "encoder/kernels/lanes_neon.hpp"
 #include "encoder/kernels/vector.hpp"
 
 namespace mendcast::encoder {

@@ -1,15 +1,14 @@
-// Vector kernels that transform and quantise. Include a lanes_*.hpp first.
+// Vector kernels that transform and quantise.
 #pragma once
 
 #include <cstring>
 
 #include "encoder/kernels/table.hpp"
+#include "simd/lanes.hpp"
 #include "tables/blocks.hpp"
 
 namespace mendcast::encoder {
 namespace {
-
-inline constexpr uint8_t kPickZero = 128;
 
 // Indices for pick(): [half of the scan][which vector holds the coefficient]. One vector has
 // columns 0 and 1 of a block, the other columns 2 and 3.
@@ -60,13 +59,14 @@ inline void scan(Words& left, Words& right) {
 inline void transform(int16_t* blocks, const uint8_t* source, const uint8_t* prediction,
                       int strips) {
   const auto line = [&](int y) {
-    return load_widened(source + 16 * y) - load_widened(prediction + 16 * y);
+    return widen(load_bytes(source + 16 * y)) - widen(load_bytes(prediction + 16 * y));
   };
   for (; strips > 0; --strips, blocks += 64, source += 64, prediction += 64) {
     Words a = line(0), b = line(1), c = line(2), d = line(3);
     transform_strip(a, b, c, d);
     scan(a, c), scan(b, d);
-    store(blocks, a), store(blocks + 16, b), store(blocks + 32, c), store(blocks + 48, d);
+    store_words(blocks, a), store_words(blocks + 16, b), store_words(blocks + 32, c),
+        store_words(blocks + 48, d);
   }
 }
 
@@ -84,28 +84,29 @@ inline int transform4x4(int16_t* block, const uint8_t* source, const uint8_t* sa
                                          128, 128, 128, 128, 128, 128, 128, 128, 128, 128};
   Sums energy;
   const auto line = [&](int y) {
-    const Bytes both = make_twice(load_four(source + 16 * y), load_four(samples + y * stride));
-    const Words difference = weigh_pairs<1, -1>(pick(both, load_bytes(kPairs)));
-    add_squares(energy, difference);
+    const WideBytes both =
+        twice(bytes_of(load_four(source + 16 * y), load_four(samples + y * stride)));
+    const Words difference = weigh_pairs(pick(both, load_wide(kPairs)), 1, -1);
+    add_products(energy, difference, difference);
     return difference;
   };
   Words a = line(0), b = line(1), c = line(2), d = line(3);
   transform_strip(a, b, c, d);
   scan(a, c);
-  store(block, a);
+  store_words(block, a);
   return total(energy);
 }
 
 inline uint32_t quantise(int16_t* levels, uint32_t* masks, const int16_t* blocks, int block_count,
                          const QuantiserSteps& steps, int rounding) {
-  const Words offset = unsigned_high_product(load_words(steps.step), repeat(rounding));
+  const Words offset = unsigned_high_product(load_words(steps.step), splat(rounding));
   const Words reciprocal = load_words(steps.reciprocal);
   uint32_t all = 0;
   for (int i = 0; i < block_count; ++i) {
     const Words block = load_words(blocks + 16 * i);
     const Words size =
-        min(unsigned_high_product(abs(block) + offset, reciprocal), repeat(kMaxLevel));
-    store(levels + 16 * i, with_sign(size, block));
+        min(unsigned_high_product(abs(block) + offset, reciprocal), splat(kMaxLevel));
+    store_words(levels + 16 * i, with_sign(size, block));
     all |= masks[i] = size_mask(size);
   }
   return all;

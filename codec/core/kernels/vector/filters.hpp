@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/kernels.hpp"
-#include "kernels/vector/lanes.hpp"
+#include "simd/lanes.hpp"
 
 namespace mendcast {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "kernels/intra_geometry.hpp"
 #include "kernels/kernels.hpp"
-#include "kernels/vector/lanes.hpp"
+#include "simd/lanes.hpp"
 
 namespace mendcast {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/kernels.hpp"
-#include "kernels/vector/lanes.hpp"
+#include "simd/lanes.hpp"
 #include "tables/quantiser.hpp"
 
 namespace mendcast {

@@ -1,4 +1,4 @@
-// The vector layer on NEON. lanes.hpp says what each operation does.
+// Words and Sums on NEON. lanes.hpp says what each operation does.
 #pragma once
 
 #include <arm_neon.h>
@@ -12,8 +12,8 @@ struct Words {
   int16x8_t low, high;
 };
 
-struct Bytes {
-  uint8x16_t v;
+struct Sums {
+  int32x4_t v = vdupq_n_s32(0);
 };
 
 inline uint8x16_t load_128(const void* p) { return vld1q_u8(static_cast<const uint8_t*>(p)); }
@@ -41,8 +41,8 @@ inline Words load_words(const void* low, const void* high) {
 }
 inline Words load_words(const void* p) { return load_words(p, static_cast<const char*>(p) + 16); }
 inline void store_words(void* p, Words a) {
-  vst1q_s16(static_cast<int16_t*>(p), a.low);
-  vst1q_s16(static_cast<int16_t*>(p) + 8, a.high);
+  vst1q_u8(static_cast<uint8_t*>(p), vreinterpretq_u8_s16(a.low));
+  vst1q_u8(static_cast<uint8_t*>(p) + 16, vreinterpretq_u8_s16(a.high));
 }
 
 inline Words operator+(Words a, Words b) {
@@ -65,6 +65,7 @@ inline Words operator<<(Words a, int bits) {
 }
 inline Words min(Words a, Words b) { return {vminq_s16(a.low, b.low), vminq_s16(a.high, b.high)}; }
 inline Words max(Words a, Words b) { return {vmaxq_s16(a.low, b.low), vmaxq_s16(a.high, b.high)}; }
+inline Words abs(Words a) { return {vabsq_s16(a.low), vabsq_s16(a.high)}; }
 inline Words distance(Words a, Words b) {
   return {vabdq_s16(a.low, b.low), vabdq_s16(a.high, b.high)};
 }
@@ -77,6 +78,18 @@ inline Words average(Words a, Words b) {
 inline Words select(Words mask, Words a, Words b) {
   return {vbslq_s16(as_unsigned(mask.low), a.low, b.low),
           vbslq_s16(as_unsigned(mask.high), a.high, b.high)};
+}
+inline Words with_sign(Words size, Words sign) {
+  return select(sign < splat(0), splat(0) - size, size);
+}
+inline Words rounded_product(Words a, Words b) {
+  return {vqrdmulhq_s16(a.low, b.low), vqrdmulhq_s16(a.high, b.high)};
+}
+inline Words unsigned_high_product(Words a, Words b) {
+  return each_unsigned(a, b, [](auto x, auto y) {
+    return vuzp2q_u16(vreinterpretq_u16_u32(vmull_u16(vget_low_u16(x), vget_low_u16(y))),
+                      vreinterpretq_u16_u32(vmull_high_u16(x, y)));
+  });
 }
 inline Words join_halves(Words a, Words b) { return {a.low, b.high}; }
 
@@ -103,62 +116,44 @@ int16x8_t zip(int16x8_t a, int16x8_t b) {
 
 template <int Bits>
 Words zip_low(Words a, Words b) {
+  if constexpr (Bits == 128) return {a.low, b.low};
   return {zip<Bits, false>(a.low, b.low), zip<Bits, false>(a.high, b.high)};
 }
 
 template <int Bits>
 Words zip_high(Words a, Words b) {
+  if constexpr (Bits == 128) return {a.high, b.high};
   return {zip<Bits, true>(a.low, b.low), zip<Bits, true>(a.high, b.high)};
 }
 
-inline Bytes load_bytes(const void* p) { return {load_128(p)}; }
-inline Bytes load_bytes(const void* low, const void* high) {
-  return {vcombine_u8(vld1_u8(static_cast<const uint8_t*>(low)),
-                      vld1_u8(static_cast<const uint8_t*>(high)))};
-}
-inline Bytes bytes_of(uint64_t low, uint64_t high) {
-  return {vcombine_u8(vcreate_u8(low), vcreate_u8(high))};
-}
-inline void store_bytes(void* p, Bytes a) { vst1q_u8(static_cast<uint8_t*>(p), a.v); }
-inline Bytes average(Bytes a, Bytes b) { return {vrhaddq_u8(a.v, b.v)}; }
-inline Bytes pick(Bytes a, Bytes indices) { return {vqtbl1q_u8(a.v, indices.v)}; }
-inline Bytes low_half(Words a) { return {vreinterpretq_u8_s16(a.low)}; }
-inline Bytes high_half(Words a) { return {vreinterpretq_u8_s16(a.high)}; }
-inline Words widen(Bytes a) {
-  return {as_signed(vmovl_u8(vget_low_u8(a.v))), as_signed(vmovl_high_u8(a.v))};
-}
-inline Bytes narrow(Words a) { return {vqmovun_high_s16(vqmovun_s16(a.low), a.high)}; }
-
-template <int Size, int Index>
-void store_piece(uint8_t* p, Bytes a) {
-  const auto put = [&](auto piece) { __builtin_memcpy(p, &piece, Size); };
-  if constexpr (Size == 8) put(vgetq_lane_u64(vreinterpretq_u64_u8(a.v), Index));
-  if constexpr (Size == 4) put(vgetq_lane_u32(vreinterpretq_u32_u8(a.v), Index));
-  if constexpr (Size == 2) put(vgetq_lane_u16(vreinterpretq_u16_u8(a.v), Index));
+inline Words pair_maxima(Words a, Words b) {
+  return max({vtrn1q_s16(a.low, b.low), vtrn1q_s16(a.high, b.high)},
+             {vtrn2q_s16(a.low, b.low), vtrn2q_s16(a.high, b.high)});
 }
 
-template <int Offset>
-uint8x8_t eight_from(uint8x16_t bytes) {
-  return vget_low_u8(vextq_u8(bytes, bytes, Offset));
-}
-
-inline Words six_taps_across(const uint8_t* low, const uint8_t* high) {
-  const auto half = [](uint8x16_t b) {
-    const uint16x8_t outer = vaddl_u8(eight_from<0>(b), eight_from<5>(b));
-    const uint16x8_t middle = vaddl_u8(eight_from<1>(b), eight_from<4>(b));
-    const uint16x8_t inner = vaddl_u8(eight_from<2>(b), eight_from<3>(b));
-    return as_signed(vmlsq_n_u16(vmlaq_n_u16(outer, inner, 20), middle, 5));
+inline uint32_t size_mask(Words a) {
+  const uint16x8_t bits = {1, 2, 4, 8, 16, 32, 64, 128};
+  const auto above = [&](int16_t limit) -> uint32_t {
+    const int16x8_t limits = vdupq_n_s16(limit);
+    return vaddvq_u16((vcgtq_s16(a.low, limits) & bits) | (vcgtq_s16(a.high, limits) & bits << 8));
   };
-  return {half(load_128(low - 2)), half(load_128(high - 2))};
+  return above(0) | above(1) << 16;
 }
 
-inline Words two_taps_across(const uint8_t* low, const uint8_t* high, int first, int second) {
-  const auto half = [&](const uint8_t* p) {
-    const uint16x8_t left = vmull_u8(vld1_u8(p), vdup_n_u8(static_cast<uint8_t>(first)));
-    return as_signed(vmlal_u8(left, vld1_u8(p + 1), vdup_n_u8(static_cast<uint8_t>(second))));
-  };
-  return {half(low), half(high)};
+inline void store_folded(uint16_t* p, Words a) {
+  const uint16x8_t sum = as_unsigned(a.low) + as_unsigned(a.high);
+  vst1_u16(p, vget_low_u16(vpaddq_u16(sum, sum)));
 }
+
+inline void add_products(Sums& sums, Words a, Words b) {
+  const auto pairs = [](int16x8_t x, int16x8_t y) {
+    return vpaddq_s32(vmull_s16(vget_low_s16(x), vget_low_s16(y)), vmull_high_s16(x, y));
+  };
+  sums.v = vaddq_s32(sums.v, vpaddq_s32(pairs(a.low, b.low), pairs(a.high, b.high)));
+}
+inline void store_quarters(int32_t* p, Sums sums) { vst1q_s32(p, sums.v); }
+inline int total(Sums sums) { return vaddvq_s32(sums.v); }
+inline int total(Words a) { return vaddlvq_s16(a.low) + vaddlvq_s16(a.high); }
 
 }  // namespace
 }  // namespace mendcast
