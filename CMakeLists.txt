@@ -1,4 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
+project(mendcast LANGUAGES NONE)
 
 include(CheckLanguage)
 check_language(CXX)
@@ -6,7 +7,7 @@ if(NOT CMAKE_CXX_COMPILER)
   message(FATAL_ERROR "mendcast needs a C++20 compiler: install g++ (Debian, Ubuntu), "
                       "gcc-c++ (Fedora) or the Xcode command line tools (macOS).")
 endif()
-project(mendcast LANGUAGES CXX)
+enable_language(CXX)
 
 option(MENDCAST_WERROR "Treat compiler warnings as errors" OFF)
 
