@@ -7,6 +7,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/bindings.hpp"
 #include "decoder/frame_finder.hpp"
+#include "syntax/stream_errors.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "decoder/frame_slices.hpp"
+#include "syntax/stream_errors.hpp"
 
 namespace mendcast::decoder {
 namespace {

@@ -80,7 +80,7 @@ class FrameBuilder {
     std::array<PredictionSource, syntax::kMaxReferenceFrames> sources;
     const uint32_t inexact = slice.header.intra ? 0 : resolve_references(slice.header, sources);
     const SliceOutcome outcome =
-        SliceDecoder(slice, number, sources, frame_, map_).decode(groups_for(slice.header));
+        decode_slice(slice, number, groups_for(slice.header), sources, frame_, map_);
     work_ += outcome.macroblocks;
     if (outcome.sound && (outcome.used_references & inexact)) references_exact_ = false;
     return outcome;

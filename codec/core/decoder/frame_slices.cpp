@@ -4,6 +4,8 @@
 #include <map>
 #include <tuple>
 
+#include "syntax/stream_errors.hpp"
+
 namespace mendcast::decoder {
 namespace {
 

@@ -1,15 +1,10 @@
 #include "decoder/slice_decoder.hpp"
 
-#include "decoder/prefetch.hpp"
-#include "tables/quantiser.hpp"
+#include "decoder/reconstruction.hpp"
+#include "syntax/macroblock_parser.hpp"
 
 namespace mendcast::decoder {
 namespace {
-
-using syntax::require;
-
-constexpr int kInterTypes = 5;
-constexpr int kIntraTypes = 26;
 
 DeblockSettings deblock_settings(const syntax::SliceHeader& header) {
   return {static_cast<DeblockMode>(header.deblocking_mode),
@@ -17,82 +12,85 @@ DeblockSettings deblock_settings(const syntax::SliceHeader& header) {
           static_cast<int8_t>(header.pps->chroma_qp_offset)};
 }
 
-}  // namespace
+class SliceDecoder {
+ public:
+  SliceDecoder(const Slice& slice, int32_t number, const std::vector<uint8_t>& groups,
+               std::span<const PredictionSource> sources, const Frame& frame, MacroblockMap& map)
+      : number_(number),
+        groups_(groups),
+        map_(map),
+        deblock_(deblock_settings(slice.header)),
+        reconstruction_(sources, frame),
+        parser_(slice.header, syntax::BitReader(slice.unit, slice.header.data_position),
+                slice.header.qp, reconstruction_),
+        address_(slice.header.first_macroblock),
+        x_(address_ % map.columns()),
+        y_(address_ / map.columns()) {}
 
-SliceDecoder::SliceDecoder(const Slice& slice, int32_t number,
-                           std::span<const PredictionSource> sources, const Frame& frame,
-                           MacroblockMap& map)
-    : header_(slice.header),
-      number_(number),
-      sources_(sources),
-      frame_(frame),
-      map_(map),
-      deblock_(deblock_settings(slice.header)),
-      bits_(slice.unit, slice.header.data_position),
-      qp_(slice.header.qp),
-      address_(slice.header.first_macroblock),
-      x_(address_ % map.columns()),
-      y_(address_ / map.columns()) {}
-
-SliceOutcome SliceDecoder::decode(const std::vector<uint8_t>& groups) {
-  try {
-    decode_all(groups);
-    outcome_.sound = true;
-  } catch (const syntax::Malformed&) {
-    if (macroblock_) macroblock_->slice = kNoSlice;
+  SliceOutcome decode() {
+    try {
+      decode_all();
+      outcome_.sound = true;
+    } catch (const syntax::Malformed&) {
+      if (macroblock_) macroblock_->slice = kNoSlice;
+    }
+    outcome_.used_references = reconstruction_.used_references();
+    return outcome_;
   }
-  return outcome_;
-}
 
-void SliceDecoder::decode_all(const std::vector<uint8_t>& groups) {
-  do {
-    if (!header_.intra) {
-      const int skipped = bits_.ue(map_.size() - address_, "mb_skip_run");
-      require(!bits_.overran(), "slice cut short");
+ private:
+  void decode_all() {
+    do {
+      const int skipped = parser_.read_skip_run(map_.size() - address_);
       for (int i = 0; i < skipped; ++i) {
         begin_macroblock();
-        decode_skipped();
-        end_macroblock(groups);
+        parser_.infer_skipped(*macroblock_, around_);
+        end_macroblock();
       }
-      if (skipped && !bits_.more_data()) return;
-    }
-    begin_macroblock();
-    decode_coded();
-    require(!bits_.overran(), "slice cut short");
-    end_macroblock(groups);
-  } while (bits_.more_data());
-}
-
-void SliceDecoder::begin_macroblock() {
-  require(address_ < map_.size(), "slice runs past the picture");
-  macroblock_ = &map_[address_];
-  around_ = map_.neighbours(x_, y_, number_);
-  ++outcome_.macroblocks;
-  prefetch_ahead(frame_, x_, 16 * x_, 16 * y_);
-}
-
-void SliceDecoder::end_macroblock(const std::vector<uint8_t>& groups) {
-  macroblock_->slice = number_;
-  macroblock_->deblock = deblock_;
-  macroblock_->qp = static_cast<uint8_t>(qp_);
-  macroblock_ = nullptr;
-  const int next = groups.empty() ? address_ + 1 : next_in_group(groups, address_);
-  for (x_ += next - address_; x_ >= map_.columns(); x_ -= map_.columns()) ++y_;
-  address_ = next;
-}
-
-void SliceDecoder::decode_coded() {
-  const int first_intra = header_.intra ? 0 : kInterTypes;
-  const int type = bits_.ue(first_intra + kIntraTypes - 1, "mb_type");
-  if (type < first_intra) {
-    decode_inter(type);
-  } else {
-    decode_intra(type - first_intra);
+      if (skipped && !parser_.bits().more_data()) return;
+      begin_macroblock();
+      parser_.read_coded(*macroblock_, around_);
+      end_macroblock();
+    } while (parser_.bits().more_data());
   }
-}
 
-void SliceDecoder::read_qp_change() {
-  qp_ = (qp_ + bits_.se(-26, 25, "mb_qp_delta") + kMaxQp + 1) % (kMaxQp + 1);
+  void begin_macroblock() {
+    syntax::require(address_ < map_.size(), "slice runs past the picture");
+    macroblock_ = &map_[address_];
+    around_ = map_.neighbours(x_, y_, number_);
+    ++outcome_.macroblocks;
+    reconstruction_.begin(*macroblock_, x_, y_);
+  }
+
+  void end_macroblock() {
+    macroblock_->slice = number_;
+    macroblock_->deblock = deblock_;
+    macroblock_->qp = static_cast<uint8_t>(parser_.qp());
+    macroblock_ = nullptr;
+    const int next = groups_.empty() ? address_ + 1 : next_in_group(groups_, address_);
+    for (x_ += next - address_; x_ >= map_.columns(); x_ -= map_.columns()) ++y_;
+    address_ = next;
+  }
+
+  const int32_t number_;
+  const std::vector<uint8_t>& groups_;
+  MacroblockMap& map_;
+  const DeblockSettings deblock_;
+  Reconstruction reconstruction_;
+  syntax::MacroblockParser<Reconstruction> parser_;
+  SliceOutcome outcome_;
+
+  int address_, x_, y_;
+  Macroblock* macroblock_ = nullptr;  // null between macroblocks
+  Neighbours around_;
+};
+
+}  // namespace
+
+SliceOutcome decode_slice(const Slice& slice, int32_t number, const std::vector<uint8_t>& groups,
+                          std::span<const PredictionSource> sources, const Frame& frame,
+                          MacroblockMap& map) {
+  return SliceDecoder(slice, number, groups, sources, frame, map).decode();
 }
 
 }  // namespace mendcast::decoder

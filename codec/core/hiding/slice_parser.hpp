@@ -5,9 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "decoder/cavlc.hpp"
-#include "encoder/candidate.hpp"
-#include "syntax/slice_header.hpp"
+#include "hiding/macroblock_notes.hpp"
+#include "syntax/macroblock_parser.hpp"
 
 namespace mendcast::hiding {
 
@@ -26,14 +25,6 @@ struct Cursor {
   }
 };
 
-struct ParsedMacroblock {
-  encoder::Candidate coding;  // its type, vectors, pattern, levels and masks
-  int address = 0;
-  int qp = 0;
-  uint32_t indicator = 0;  // without the class of an intra macroblock
-  int oddness = 0;         // the sizes of its differences and levels, which errors tend to raise
-};
-
 class SliceParser {
  public:
   // All slices must belong to `sps`.
@@ -47,7 +38,7 @@ class SliceParser {
   // The result is valid until the next call. Throws Malformed.
   ParsedMacroblock& next(const syntax::NalUnit& unit, Cursor& cursor);
   // How far the last call read, even if it threw.
-  size_t reached() const { return bits_ ? bits_->position() : 0; }
+  size_t reached() const { return parser_ ? parser_->bits().position() : 0; }
 
   int macroblocks() const { return map_.size(); }
   int after(int address) const;
@@ -58,15 +49,8 @@ class SliceParser {
   void shift_motion(int address, int x, int y);
 
  private:
-  void begin(int address);
-  void read_coded(Cursor& cursor);
-  void read_motion(encoder::Shape shape);
-  void read_intra(int type);
-  void read_block_modes(const Neighbours& usable);
-  void read_residual(Cursor& cursor);
-  void read_levels(int block, int table, decoder::Scan scan);
-  void set_one_vector(MotionVector mv);
-  void describe(const Cursor& cursor);
+  Neighbours neighbours(int address) const;
+  void describe(const Macroblock& record, const Cursor& cursor);
 
   const std::shared_ptr<const syntax::Sps> sps_;
   MacroblockMap map_;
@@ -74,12 +58,8 @@ class SliceParser {
   std::vector<uint8_t> groups_;  // empty for one group
   int32_t slice_ = 0;
 
-  std::optional<syntax::BitReader> bits_;
-  Macroblock* record_ = nullptr;
-  Neighbours around_;
-  MotionCache motion_;
-  ParsedMacroblock parsed_;
-  uint32_t large_sums_ = 0;
+  MacroblockNotes notes_;
+  std::optional<syntax::MacroblockParser<MacroblockNotes>> parser_;  // of the last call
 };
 
 }  // namespace mendcast::hiding

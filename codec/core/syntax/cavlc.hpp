@@ -6,7 +6,15 @@
 
 #include "syntax/bit_reader.hpp"
 
-namespace mendcast::decoder {
+namespace mendcast::syntax {
+
+enum class BlockKind {
+  kLuma,      // blocks 0 to 15, in coding order
+  kLumaDc,    // of intra 16x16
+  kLumaAc,    // likewise; blocks 0 to 15
+  kChromaDc,  // 0 is Cb and 1 is Cr
+  kChromaAc,  // 0 to 3 are Cb's and 4 to 7 Cr's
+};
 
 // Where each coefficient of a kind of block goes, and how many there can be.
 struct Scan {
@@ -14,9 +22,20 @@ struct Scan {
   int length;
 };
 
+// Positions and a scale that leave levels as they were coded.
+inline constexpr uint8_t kInOrder[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+inline constexpr int16_t kUnscaled[] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+
+// `positions` are those of a whole 4x4 block.
+constexpr Scan scan_of(BlockKind kind, const uint8_t* positions) {
+  if (kind == BlockKind::kChromaDc) return {kInOrder, 4};
+  if (kind == BlockKind::kLumaAc || kind == BlockKind::kChromaAc) return {positions + 1, 15};
+  return {positions, 16};
+}
+
 // Reads what follows a coeff_token whose TotalCoeff is not zero.
-void read_levels(syntax::BitReader& bits, int count, int trailing_ones, Scan scan,
-                 const int16_t* scale, int16_t* block);
+void read_levels(BitReader& bits, int count, int trailing_ones, Scan scan, const int16_t* scale,
+                 int16_t* block);
 
 struct Token {
   uint8_t length;  // 0 for bits that are no code word
@@ -29,8 +48,7 @@ Token long_token(uint64_t word, int table);
 
 // Stores each level times `scale` at its position in `block`, which must be zero, and returns
 // TotalCoeff. `table` picks the coeff_token table.
-inline int read_block(syntax::BitReader& bits, int table, Scan scan, const int16_t* scale,
-                      int16_t* block) {
+inline int read_block(BitReader& bits, int table, Scan scan, const int16_t* scale, int16_t* block) {
   const uint64_t word = bits.peek();
   Token token = kShortTokens[table][word >> 56];
   if (token.length == 0) [[unlikely]]
@@ -41,4 +59,4 @@ inline int read_block(syntax::BitReader& bits, int table, Scan scan, const int16
   return count;
 }
 
-}  // namespace mendcast::decoder
+}  // namespace mendcast::syntax

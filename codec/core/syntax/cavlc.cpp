@@ -1,4 +1,4 @@
-#include "decoder/cavlc.hpp"
+#include "syntax/cavlc.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -6,11 +6,8 @@
 
 #include "tables/cavlc.hpp"
 
-namespace mendcast::decoder {
+namespace mendcast::syntax {
 namespace {
-
-using syntax::BitReader;
-using syntax::require;
 
 // Looks a code word up by `Bits` bits, after `Zeros` leading zeros that all its words share.
 template <int Bits, int Zeros = 0>
@@ -131,4 +128,4 @@ void read_levels(BitReader& source, int count, int trailing_ones, Scan scan, con
   source = bits;
 }
 
-}  // namespace mendcast::decoder
+}  // namespace mendcast::syntax
