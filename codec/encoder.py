@@ -12,6 +12,7 @@ from . import _core
 from .encoding import parameter_sets
 from .encoding.effort import DEFAULT_EFFORT, EFFORTS, MAX_EFFORT
 from .encoding.importance import QP_TOLERANCE, Importance
+from .encoding.levels import choose_level
 from .encoding.rate import FINE_STEPS, RateControl
 from .encoding.settings import MAX_QP, BadEncoderInput, EncoderSettings, FramePlan, require_range
 from .picture import Picture, Plane, VideoFormat
@@ -75,7 +76,7 @@ class Encoder:
             columns,
             rows,
             parameter_sets.slice_groups(format, settings).ravel().tolist(),
-            parameter_sets.choose_level(format, settings.references).vertical_reach,
+            choose_level(format, settings.references, settings.max_bitrate).vertical_reach,
             settings.threads,
         )
         self._references: deque[_core.CodedFrame] = deque(maxlen=settings.references)

@@ -2,64 +2,19 @@
 
 import re
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..picture import MACROBLOCK, UNSPECIFIED, VideoFormat
-from .settings import BadEncoderInput, EncoderSettings
+from .levels import choose_level
+from .settings import EncoderSettings
 
 FRAME_NUMBER_BITS = 8
 _BASELINE = 66
 _SPS_HEADER, _PPS_HEADER = 0x67, 0x68
 _EXTENDED_ASPECT = 255
 _UNSPECIFIED_VIDEO_FORMAT = 5
-
-
-class Level(NamedTuple):
-    """A row of table A-1. Sizes count macroblocks."""
-
-    number: int
-    per_second: int
-    per_frame: int
-    stored: int
-    vertical_reach: int  # of a vector, in luma samples
-
-
-# The bit rate may change with every frame, so the levels below 3, which allow little, are not used.
-_LEVELS = (
-    Level(30, 40_500, 1_620, 8_100, 255),
-    Level(31, 108_000, 3_600, 18_000, 511),
-    Level(32, 216_000, 5_120, 20_480, 511),
-    Level(40, 245_760, 8_192, 32_768, 511),
-    Level(42, 522_240, 8_704, 34_816, 511),
-    Level(50, 589_824, 22_080, 110_400, 511),
-    Level(51, 983_040, 36_864, 184_320, 511),
-    Level(52, 2_073_600, 36_864, 184_320, 511),
-    Level(60, 4_177_920, 139_264, 696_320, 511),
-    Level(61, 8_355_840, 139_264, 696_320, 511),
-    Level(62, 16_711_680, 139_264, 696_320, 511),
-)
-
-
-def choose_level(format: VideoFormat, references: int) -> Level:
-    """The lowest level that holds the stream; the highest if only its frame rate is too much."""
-    rows, columns = format.grid
-    size = rows * columns
-    large_enough = [
-        level
-        for level in _LEVELS
-        if max(size, max(rows, columns) ** 2 / 8) <= level.per_frame
-        and size * references <= level.stored
-    ]
-    if not large_enough:
-        raise BadEncoderInput(
-            f"{format.width}x{format.height} with {references} reference frame(s)"
-            " is larger than any H.264 level allows"
-        )
-    fast_enough = (level for level in large_enough if size * format.fps <= level.per_second)
-    return next(fast_enough, large_enough[-1])
 
 
 class _Unit:
@@ -92,7 +47,7 @@ def _fit(ratio: Fraction, largest: int) -> Fraction:
     return max(ratio.limit_denominator(largest), Fraction(1, largest))
 
 
-def _write_usability(unit: _Unit, format: VideoFormat, references: int) -> None:
+def _write_usability(unit: _Unit, format: VideoFormat, settings: EncoderSettings) -> None:
     aspect = _fit(Fraction(format.pixel_aspect), 2**16 - 1)
     unit.flags(1)
     if aspect == 1:
@@ -115,11 +70,11 @@ def _write_usability(unit: _Unit, format: VideoFormat, references: int) -> None:
     fps = _fit(Fraction(format.fps), 2**31 - 1)
     unit.flags(1)
     unit.bits(32, fps.denominator, 2 * fps.numerator)  # a tick is half a frame
-    unit.flags(1, 0, 0, 0)  # a fixed rate, neither kind of HRD, no pic_struct
+    unit.flags(settings.fixed_frame_rate, 0, 0, 0)  # neither kind of HRD, no pic_struct
 
     unit.flags(1, 1)  # bitstream restrictions; vectors may point outside
     unit.unsigned(0, 0, 11, 11)  # no limits on sizes; vectors are under 2^11 quarter samples
-    unit.unsigned(0, references)  # no reordering, so a decoder shows each frame at once
+    unit.unsigned(0, settings.references)  # no reordering, so a decoder shows each frame at once
 
 
 def sequence_parameter_set(format: VideoFormat, settings: EncoderSettings) -> bytes:
@@ -127,7 +82,7 @@ def sequence_parameter_set(format: VideoFormat, settings: EncoderSettings) -> by
     unit = _Unit(_SPS_HEADER)
     unit.bits(8, _BASELINE)
     unit.flags(1, settings.fmo == "off", 0, 0, 0, 0, 0, 0)  # the second makes it Constrained
-    unit.bits(8, choose_level(format, settings.references).number)
+    unit.bits(8, choose_level(format, settings.references, settings.max_bitrate).number)
     unit.unsigned(0, FRAME_NUMBER_BITS - 4)
     unit.unsigned(2)  # pic_order_cnt_type: frames are shown in coding order
     unit.unsigned(settings.references)
@@ -139,7 +94,7 @@ def sequence_parameter_set(format: VideoFormat, settings: EncoderSettings) -> by
     if right or bottom:
         unit.unsigned(0, right // 2, 0, bottom // 2)
     unit.flags(1)
-    _write_usability(unit, format, settings.references)
+    _write_usability(unit, format, settings)
     return unit.finish()
 
 

@@ -37,10 +37,16 @@ class EncoderSettings:
     """Two slice groups, as a checkerboard or as alternate rows. FFmpeg cannot decode them."""
     threads: int = 1
     """Each codes a band of the frame's rows, in slices of its own. FMO uses one."""
+    max_bitrate: float | None = None
+    """The bit/s that the caller will keep to, which bears on the level that is signalled."""
+    fixed_frame_rate: bool = True
+    """Whether the stream says that no frame is ever left out."""
 
     def __post_init__(self) -> None:
         require_range("references", self.references, 1, MAX_REFERENCES)
         require_range("threads", self.threads, 1, MAX_THREADS)
+        if self.max_bitrate is not None and not self.max_bitrate > 0:
+            raise BadEncoderInput(f"max_bitrate must be positive, not {self.max_bitrate}")
         if self.fmo not in ("off", "dispersed", "interleaved"):
             raise BadEncoderInput(f"fmo must be off, dispersed or interleaved, not {self.fmo!r}")
 

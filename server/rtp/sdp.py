@@ -1,21 +1,27 @@
-"""The session description from which a third-party player takes our stream (RFC 6184, section 8)."""
+"""The session description from which a third-party player takes our stream (RFC 6184, 8)."""
 
 from base64 import b64encode
 from collections.abc import Sequence
+from ipaddress import ip_address
 
 from ...common.net.address import SocketAddress
 from ...common.rtp.packet import CLOCK_RATE, MEDIA_PAYLOAD_TYPE
 
+_MULTICAST_TTL = 1  # every system's default, which our sockets keep
+
 
 def describe(peer: SocketAddress, parameter_sets: Sequence[bytes]) -> str:
     host, port, kind = peer[0], peer[1], MEDIA_PAYLOAD_TYPE
-    address = f"IN {'IP6' if ':' in host else 'IP4'} {host}"
+    family, own = ("IP6", "::1") if ":" in host else ("IP4", "127.0.0.1")
+    # An IPv4 group needs a TTL, and no group can be the origin (RFC 8866, 5.2 and 5.7).
+    is_group = ip_address(host).is_multicast
+    ttl = f"/{_MULTICAST_TTL}" if is_group and family == "IP4" else ""
     sets = ",".join(b64encode(unit).decode() for unit in parameter_sets)
     lines = [
         "v=0",
-        f"o=- 0 0 {address}",
+        f"o=- 0 0 IN {family} {own if is_group else host}",
         "s=mendcast",
-        f"c={address}",
+        f"c=IN {family} {host}{ttl}",
         "t=0 0",
         f"m=video {port} RTP/AVP {kind}",
         f"a=rtpmap:{kind} H264/{CLOCK_RATE}",

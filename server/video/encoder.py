@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codec.encoder import EncodedFrame, Encoder, EncoderSettings, FramePlan
+from ...codec.encoding.levels import most_references
 from ...codec.hiding.indicators import indicators
 from ...codec.picture import MACROBLOCK, Picture, VideoFormat
 from ..frames import OutgoingFrame
 from ..refresh.base import RefreshChoice
 from ..refresh.registry import refresh
 from ..settings import SenderSettings
+from .profile import profile_of
 from .recovery import Restart
 from .sweep import Sweep
 
@@ -24,7 +26,13 @@ _LARGE_PICTURE = 1280 * 720
 
 def reference_count(format: VideoFormat) -> int:
     fitting = int(_REFERENCE_MEMORY / (1.5 * format.width * format.height))
-    return min(max(fitting, 1), _MOST_REFERENCES)
+    return min(max(fitting, 1), most_references(format), _MOST_REFERENCES)
+
+
+def _highest_bitrate(format: VideoFormat, settings: SenderSettings) -> float | None:
+    if settings.max_bitrate is None and settings.qp is None:
+        return 8 * profile_of(format).highest_rate
+    return settings.max_bitrate
 
 
 @dataclass(frozen=True)
@@ -80,9 +88,14 @@ class VideoEncoder:
         self._grid = format.grid
         large = format.width * format.height >= _LARGE_PICTURE
         threads = settings.threads or (2 if large else 1)
-        self._encoder = Encoder(
-            format, EncoderSettings(reference_count(format), settings.fmo, threads)
+        stream = EncoderSettings(
+            reference_count(format),
+            settings.fmo,
+            threads,
+            _highest_bitrate(format, settings),
+            fixed_frame_rate=False,
         )
+        self._encoder = Encoder(format, stream)
         self._refresh = refresh(
             settings.refresh, format, settings.refresh_count, seed, self.parameter_sets
         )

@@ -171,6 +171,7 @@ def test_the_level_holds_the_stream(width, height, fps, references, level):
         (lambda: FramePlan(qp=20, slices="column"), "'column'"),
         (lambda: FramePlan(qp=20, effort=9), "effort"),
         (lambda: EncoderSettings(references=17), "from 1 to 16"),
+        (lambda: EncoderSettings(max_bitrate=0), "must be positive"),
         (lambda: EncoderSettings(threads=0), "threads"),
         (lambda: EncoderSettings(fmo="spiral"), "'spiral'"),
         (lambda: Encoder(VideoFormat(175, 144)), "even"),
