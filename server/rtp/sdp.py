@@ -1,4 +1,4 @@
-"""The session description from which a third-party player takes our stream (RFC 6184, 8)."""
+"""The SDP from which a third-party player takes our stream (RFC 6184, section 8)."""
 
 from base64 import b64encode
 from collections.abc import Sequence
