@@ -1,6 +1,5 @@
-"""The page's files. Only those listed here are served."""
+"""The page's files. Only those in static/ are served."""
 
-from importlib.metadata import distribution
 from pathlib import Path
 
 from aiohttp import web
@@ -11,17 +10,11 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-_UPLOT = {
-    "uplot.js": "youplot/vendor/uplot.iife.min.js",
-    "uplot.css": "youplot/vendor/uplot.min.css",
-}
 
 
 def asset_routes() -> list[web.RouteDef]:
     own = Path(__file__).with_name("static").iterdir()
     files = {path.name: path for path in own if path.suffix in _TYPES}
-    charts = distribution("youplot")
-    files |= {name: Path(str(charts.locate_file(path))) for name, path in _UPLOT.items()}
     files[""] = files.pop("index.html")
     return [_route(name, path) for name, path in files.items()]
 

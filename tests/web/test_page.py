@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from playwright.async_api import expect
 
 from mendcast.common.net.address import Address
@@ -37,6 +38,19 @@ SHOWS_RED = """async (canvas) => {
     await new Promise((wake) => setTimeout(wake, 50));
   }
   return false;
+}"""
+# The height, as a share of the plot's, of a line in pure red at each of three ages.
+RED_LINE = """async () => {
+  const { Plot } = await import("./plot.js");
+  const canvas = document.body.appendChild(document.createElement("canvas"));
+  canvas.style = "width: 354px; height: 138px; position: fixed; left: 0";
+  const plot = new Plot(canvas, { lines: [{ colour: "#f00" }], scale: 1, span: [0, 1] }, 30);
+  plot.show([-30, -20, -15, -10, 0], [[2, 2, null, 8, 8]]);
+  const pixels = canvas.getContext("2d").getImageData(42, 12, 300, 100).data;
+  return [50, 150, 250].map((column) => {
+    const row = [...Array(100).keys()].find((row) => pixels[4 * (300 * row + column)] > 200);
+    return row === undefined ? null : 1 - (row + 1) / 100;
+  });
 }"""
 C_LOCALE = "Object.defineProperty(Navigator.prototype, 'language', { value: 'C' })"
 CENTRE = """(canvas) => {
@@ -71,6 +85,9 @@ async def test_the_videos_move_and_the_controls_change_the_link(monkeypatch):
         capacity = page.locator(".chart li", has_text="link capacity").locator("b")
         await expect(capacity).to_have_text("2.00 Mbit/s")
         await expect(page.get_by_role("button", pressed=True)).to_have_text("Satellite")
+
+        heights = pytest.approx([2 / 8 / 1.12, None, 1 / 1.12], abs=0.02)
+        assert await page.evaluate(RED_LINE) == heights
 
         await page.set_viewport_size({"width": 360, "height": 740})
         assert await page.evaluate("document.documentElement.scrollWidth") == 360

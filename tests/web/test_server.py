@@ -97,7 +97,7 @@ async def test_a_change_reaches_both_streams_and_keeps_the_rest():
 async def test_only_the_pages_files_are_served():
     async with served() as (session, _):
         assert "default-src 'self'" in (await session.get("/")).headers["Content-Security-Policy"]
-        assert "uPlot" in await (await session.get("/uplot.js")).text()
+        assert "class Plot" in await (await session.get("/plot.js")).text()
         assert (await session.get("/..%2Fassets.py")).status == 404
 
 

@@ -1,8 +1,7 @@
 // The charts of the last half minute.
 
 import { bitrate, byId, colour, decibels, fromTemplate, milliseconds, percent } from "./page.js";
-
-const HEIGHT = 138;
+import { Plot } from "./plot.js";
 
 function describeCharts(streams, emulated) {
   const each = (figure, what, dashed = false) =>
@@ -46,25 +45,17 @@ class Chart {
     element.querySelector("h2").textContent = description.title;
     element.querySelector(".detail").textContent = description.detail;
     this.values = description.lines.map((line) => addKey(element.querySelector("ul"), line));
-    const holder = element.querySelector(".plot");
-    this.plot = new uPlot(plotOptions(description, seconds), [[], ...this.values.map(() => [])], holder);
-    this.resizing = new ResizeObserver(() => this.plot.setSize({ width: holder.clientWidth, height: HEIGHT }));
-    this.resizing.observe(holder);
+    this.plot = new Plot(element.querySelector("canvas"), description, seconds);
   }
 
   draw(samples) {
     const { lines, format } = this.description, newest = samples.at(-1);
     const ages = samples.map((sample) => sample.seconds - newest.seconds);
-    this.plot.setData([ages, ...lines.map((line) => samples.map(line.read))]);
+    this.plot.show(ages, lines.map((line) => samples.map(line.read)));
     lines.forEach((line, place) => {
       const value = line.read(newest);
       this.values[place].textContent = value === null ? "–" : format(value);
     });
-  }
-
-  close() {
-    this.resizing.disconnect();
-    this.plot.destroy();
   }
 }
 
@@ -74,35 +65,6 @@ function addKey(list, line) {
   item.classList.toggle("dashed", line.dashed);
   item.style.setProperty("--colour", line.colour);
   return item.appendChild(document.createElement("b"));
-}
-
-function plotOptions({ lines, scale, span: [low, high] }, seconds) {
-  const axis = {
-    stroke: colour("quiet"),
-    font: `11px ${getComputedStyle(document.body).fontFamily}`,
-    grid: { stroke: colour("line"), width: 1 },
-    ticks: { show: false },
-  };
-  const range = (_, least, most) => [Math.min(low, least ?? low), 1.12 * Math.max(high, most ?? high)];
-  const series = lines.map((line) => ({
-    stroke: line.colour,
-    width: line.dashed ? 1.5 : 2,
-    dash: line.dashed ? [2 * devicePixelRatio, 3 * devicePixelRatio] : [],
-    points: { show: false },
-  }));
-  return {
-    width: 240,
-    height: HEIGHT,
-    padding: [12, 12, 0, 0],
-    legend: { show: false },
-    cursor: { show: false },
-    scales: { x: { time: false, range: [-seconds, 0] }, y: { range } },
-    axes: [
-      { ...axis, size: 26, incrs: [10], values: (_, ages) => ages.map((age) => (age ? `${age} s` : "now")) },
-      { ...axis, size: 42, space: 22, values: (_, ticks) => ticks.map((tick) => +(tick * scale).toFixed(1)) },
-    ],
-    series: [{}, ...series],
-  };
 }
 
 export class Charts {
@@ -118,7 +80,7 @@ export class Charts {
   }
 
   close() {
-    for (const chart of this.charts) chart.close();
+    for (const chart of this.charts) chart.plot.close();
     byId("charts").replaceChildren();
   }
 }
