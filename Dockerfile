@@ -3,7 +3,8 @@ RUN python -m venv /opt/mendcast
 ENV PATH=/opt/mendcast/bin:$PATH PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /source
 
-# The dependencies get a layer of their own. OpenCV's usual build needs libGL, for windows.
+# The dependencies get a layer of their own. OpenCV's headless wheel stands in for the usual one,
+# as there is no window here.
 COPY pyproject.toml .
 RUN python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" \
         | sed 's/^opencv-python/&-headless/' > /tmp/requirements.txt \

@@ -1,4 +1,4 @@
-// A V4L2 webcam for LD_PRELOAD, so that OpenCV's real backend runs with no hardware.
+// A V4L2 webcam for LD_PRELOAD, so that OpenCV's and FFmpeg's real backends run with no hardware.
 // /dev/zero answers as the camera and /dev/full as its metadata node. It has two sizes:
 // 160x120 (YUYV at 30 fps) and 320x240 (YUYV at 10 fps, or MJPEG at 30).
 // A YUYV frame is flat, and its luma tells the time: 16 + (tenths of a second) % 200.
@@ -85,6 +85,7 @@ int answer(unsigned request, void* argument, bool camera) {
       choose(static_cast<v4l2_format*>(argument)->fmt.pix);
       [[fallthrough]];
     case VIDIOC_REQBUFS:
+      if (request == VIDIOC_REQBUFS) static_cast<v4l2_requestbuffers*>(argument)->count = 4;
       return getenv("FAKE_CAMERA_BUSY") ? fail(EBUSY) : 0;
     case VIDIOC_G_FMT:
       static_cast<v4l2_format*>(argument)->fmt.pix = format;
@@ -102,6 +103,11 @@ int answer(unsigned request, void* argument, bool camera) {
       wait_for_frame(*static_cast<v4l2_buffer*>(argument));
       fill(*static_cast<v4l2_buffer*>(argument));
       return 0;
+    case VIDIOC_G_INPUT:
+      *static_cast<int*>(argument) = 0;
+      return 0;
+    case VIDIOC_ENUMINPUT:
+    case VIDIOC_S_INPUT:
     case VIDIOC_QBUF:
     case VIDIOC_STREAMON:
     case VIDIOC_STREAMOFF:

@@ -11,10 +11,9 @@ import time
 from collections.abc import Iterator
 from itertools import count
 
-import cv2
-
 from .messages import GRABBED_AT, MODE
 from .modes import Mode, Wish, open_best
+from .opencv import cv2
 
 _DRIVER_BUFFERS = 4
 _MOST_BAD_FRAMES = 30

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-import cv2
-
 from .messages import SAME_RATE
+from .opencv import cv2
 
 _MJPEG = cv2.VideoWriter.fourcc(*"MJPG")
 _WARM_UP_FRAMES, _FEWEST_FRAMES, _MOST_FRAMES = 2, 5, 16

@@ -1,4 +1,4 @@
-"""OpenCV's own V4L2 backend, on a simulated driver."""
+"""OpenCV's and FFmpeg's own V4L2 backends, on a simulated driver."""
 
 import os
 import subprocess
@@ -31,9 +31,12 @@ def driver(tmp_path_factory):
     return library
 
 
-@pytest.fixture
-def camera(driver, tmp_path, monkeypatch):
+@pytest.fixture(params=["desktop", "no libGL"])
+def camera(request, driver, tmp_path, monkeypatch):
     """Child processes see a camera at this path."""
+    if request.param == "no libGL":
+        (tmp_path / "cv2.py").write_text("raise ImportError('libGL.so.1: cannot open')")
+        monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     path = tmp_path / "video2"
     path.symlink_to("/dev/zero")
     Image.fromarray(quadrants(320, 240)).save(tmp_path / "frame.jpg", quality=95)
