@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from random import Random
 
 from ..codec.conceal.registry import concealment
@@ -23,6 +22,7 @@ from .statistics import ReceiverStatistics
 from .video.fallback import Fallback
 from .video.player import Player
 from .video.shown import ShownFrame
+from .video.timeline import Timeline
 
 _ONLY_PEER = ("", 0)  # where there are no sockets
 
@@ -42,6 +42,7 @@ class Receiver:
         self._ssrc = Random(f"receiver {seed}").getrandbits(32)
         self._admission = Admission(settings.key)
         self._probation = Probation()
+        self._timeline = Timeline()
         self._bad_datagrams = 0
         self.stream: Stream | None = None
         self.player = self._new_player()
@@ -100,8 +101,10 @@ class Receiver:
         return self._admission.replies([stream.report(now)] if stream and due else [])
 
     def next_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
-        job = self.stream.next_job(now) if self.stream else None
-        return job and partial(self.player.play, job)
+        job, player = self.stream.next_job(now) if self.stream else None, self.player
+        if job is None:
+            return None
+        return lambda: (self._timeline.place(frame, player, now) for frame in player.play(job))
 
     def _take_report(self, compound: Compound, size: int, now: float) -> bool:
         has_checksums = isinstance(compound.status, SenderStatus)

@@ -11,8 +11,10 @@ from ...client.endpoint import ReceiverEndpoint
 from ...client.settings import ReceiverSettings
 from ...client.video.shown import ShownFrame
 from ...common.net.address import Address
+from ...common.rtp.packet import CLOCK_RATE
 from ...common.tasks import Job, first_of
 from ...media.ffmpeg_decoder import FfmpegDecoder
+from ...media.sinks.base import Timing
 from ...media.sinks.opening import open_sink
 from ...media.sinks.writer import SinkWriter
 from .stats_file import Figures, stats_file
@@ -45,7 +47,7 @@ async def receive_to(
         for onlooker in onlookers:
             onlooker(frame)
         for writer in writers:
-            writer.put(frame.picture, frame.format)
+            writer.put(frame.picture, frame.format, _timing(frame))
 
     def figures() -> Figures:
         dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
@@ -71,6 +73,11 @@ async def receive_to(
                 await first_of(*jobs)
         finally:
             endpoint.close()
+
+
+def _timing(frame: ShownFrame) -> Timing:
+    step = None if frame.step is None else frame.step / CLOCK_RATE
+    return Timing(frame.ticks / CLOCK_RATE, step, frame.rate_is_stated)
 
 
 class _Watch:

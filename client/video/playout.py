@@ -4,13 +4,12 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from ...codec.decoder import DecodedFrame, Decoder
-from ...common.rtp.packet import CLOCK_RATE, MediaPacket
-from ..jitter_buffer.frames import MOST_OPEN, DecodeJob, Progress
+from ...common.rtp.packet import MediaPacket
+from ..jitter_buffer.frames import MOST_OPEN, DecodeJob, Progress, ReceivedFrame
 from ..limits import MOST_FRAMES, MOST_PIXELS_AT_ONCE
 from .damage import DamagePolicy
+from .frame_times import EXTRAPOLATED, LONGEST_FILL, MOST_FILLS_AT_ONCE, FrameTimes
 from .open_frames import OpenFrame, OpenFrames
 from .shown import ShownFrame
 
@@ -18,15 +17,13 @@ _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
 _FEWEST_OPEN = 4
 _DECODING_SECONDS, _DECODING_SECONDS_PER_PIXEL = 0.004, 1.2e-8
 _MOST_WAITING = MOST_FRAMES // 2  # frames whose time has not come
-_EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
-_MOST_AT_ONCE = 320  # pictures; past it, a leap in time or a wild frame rate is not filled in
-_LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
 
 
 class Playout:
     def __init__(self, decoder: Decoder, policy: DamagePolicy = "mend") -> None:
         self.progress = Progress()
         self.open = OpenFrames(decoder, policy)
+        self._times = FrameTimes()
         self._last: ShownFrame | None = None
         self._filled_from: int | None = None  # the frame behind the last picture, if a fill
         self._shown: list[ShownFrame] = []  # by the step in hand
@@ -36,7 +33,7 @@ class Playout:
         """Gives each picture as it is made, so that a backlog of them never fills the memory."""
         for frame in job.frames:
             self.open.add(frame)
-        self._room, most_pixels = _MOST_AT_ONCE, self.open.decoded_pixels + MOST_PIXELS_AT_ONCE
+        self._room, most_pixels = MOST_FILLS_AT_ONCE, self.open.decoded_pixels + MOST_PIXELS_AT_ONCE
         for step in self._show_complete, self._show_due:
             while step(job):
                 shown, self._shown = self._shown, []
@@ -78,22 +75,24 @@ class Playout:
     def _count_until(self, timestamp: int) -> int:
         return bisect_right(self.open.frames, timestamp, key=lambda frame: frame.timestamp)
 
-    def _period(self) -> int:
-        return max(1, round(CLOCK_RATE / self._last.format.fps)) if self._last else 0
-
     def _next_timestamp(self) -> int | None:
         """That of the next frame here, unless a frame time with no frame comes first."""
         frames, last = self.open.frames, self._last
         if last is None:
             return frames[0].timestamp if frames else None
-        at, period = self._count_until(last.timestamp), self._period()
+        at, cadence = self._count_until(last.timestamp), self._times.cadence
         newest = frames[at - 1] if at else self.open.settled
-        filling = last.timestamp - newest.timestamp < _LONGEST_FILL
-        if at < len(frames) and (
-            frames[at].timestamp < last.timestamp + 1.5 * period or not filling
-        ):
-            return frames[at].timestamp
-        return last.timestamp + period if filling else None
+        filling = last.timestamp - newest.timestamp < LONGEST_FILL
+        if at < len(frames):
+            coming = frames[at].received
+            missing = cadence.missing(coming.timestamp - last.timestamp, self._follows_loss(coming))
+            return last.timestamp + self._times.period if missing and filling else coming.timestamp
+        wait = cadence.period if self._filled_from is not None else cadence.longest
+        return last.timestamp + round(wait) if filling else None
+
+    def _follows_loss(self, frame: ReceivedFrame) -> bool:
+        packets = self._last.packets if self._last else ()
+        return not packets or frame.first != packets[-1].sequence + 1
 
     def _skip_fills(self, due: int) -> None:
         if (last := self._last) is not None:
@@ -106,13 +105,16 @@ class Playout:
         if frame.decoded is None:
             return
         if self._last is not None:
-            period, gap = self._period(), frame.timestamp - self._last.timestamp
-            if gap <= 0 or (gap < period / 2 and self._filled_from is not None):
+            times, gap = self._times, frame.timestamp - self._last.timestamp
+            if gap <= 0:
                 return
-            repeats = round(gap / period) - 1 if gap < _LONGEST_FILL else 0
-            for _ in range(min(repeats, self._room)):
-                self._repeat(self._last.timestamp + period)
-        self._show(frame.decoded, frame.timestamp, frame.received.sound_packets)
+            times.note(frame.timestamp, frame.decoded.format.fps)
+            if times.on_grid and gap < times.period / 2 and self._filled_from is not None:
+                return  # that was its own frame time, but for rounding
+            repeats = times.cadence.missing(gap, self._follows_loss(frame.received))
+            for _ in range(min(repeats, self._room) if gap < LONGEST_FILL else 0):
+                self._repeat(self._last.timestamp + times.period)
+        self._show_real(frame.decoded, frame.received)
 
     def _show_slot(self, slot: int) -> None:
         count = self._count_until(slot)
@@ -120,7 +122,7 @@ class Playout:
         if frame.decoded is None and self._last is None:
             self._settle(count)  # no parameter sets yet
         elif frame.decoded is not None and frame.timestamp == slot:
-            self._show(frame.decoded, slot, frame.received.sound_packets)
+            self._show_real(frame.decoded, frame.received)
         else:
             self._fill(frame, slot)
         if (
@@ -133,8 +135,8 @@ class Playout:
 
     def _fill(self, newest: OpenFrame, slot: int) -> None:
         """For a frame time with no packets at all."""
-        guess, distance = newest.decoded, round((slot - newest.timestamp) / self._period())
-        if newest.decoder is not None and distance <= _EXTRAPOLATED:
+        guess, distance = newest.decoded, round((slot - newest.timestamp) / self._times.period)
+        if newest.decoder is not None and distance <= EXTRAPOLATED:
             decoder = newest.decoder.copy()
             for _ in range(distance):
                 guess = decoder.decode([])
@@ -148,34 +150,22 @@ class Playout:
 
     def _repeat(self, timestamp: int) -> None:
         assert self._last is not None
-        everywhere = np.ones_like(self._last.concealed)
-        self._last = replace(
-            self._last,
-            timestamp=timestamp,
-            concealed=everywhere,
-            intra=~everywhere,
-            exact=False,
-            packets=(),
-        )
+        self._last = self._last.repeated(timestamp)
         self._put_out(self._last)
 
     def _put_out(self, frame: ShownFrame) -> None:
         self._shown.append(frame)
         self._room -= 1
 
+    def _show_real(self, frame: DecodedFrame, received: ReceivedFrame) -> None:
+        self._times.note(received.timestamp, frame.format.fps)
+        self._show(frame, received.timestamp, received.sound_packets)
+
     def _show(
         self, frame: DecodedFrame, timestamp: int, packets: tuple[MediaPacket, ...] = ()
     ) -> None:
         self._filled_from = None
-        self._last = ShownFrame(
-            frame.picture,
-            frame.format,
-            timestamp,
-            frame.concealed,
-            frame.intra,
-            frame.exact,
-            packets,
-        )
+        self._last = ShownFrame.of(frame, timestamp, packets)
         self._put_out(self._last)
         pixels = frame.format.width * frame.format.height
         if (

@@ -1,10 +1,11 @@
 """A picture as it leaves the receiver."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codec.decoder import DecodedFrame
 from ...codec.picture import Picture, VideoFormat
 from ...common.rtp.h264_payload import first_macroblock
 from ...common.rtp.packet import MediaPacket
@@ -21,6 +22,28 @@ class ShownFrame:
     intra: NDArray[np.bool_]
     exact: bool  # equal to the sender's reconstruction of this frame
     packets: tuple[MediaPacket, ...] = field(default=(), repr=False)
+    rate_is_stated: bool = True  # a third-party sender's `format.fps` may be anything
+    ticks: int = 0  # since the receiver's first picture, of whichever stream
+    step: int | None = None  # ticks since the picture before; None for the first of a stream
+
+    @classmethod
+    def of(
+        cls, frame: DecodedFrame, timestamp: int, packets: tuple[MediaPacket, ...] = ()
+    ) -> "ShownFrame":
+        masks = frame.concealed, frame.intra
+        return cls(frame.picture, frame.format, timestamp, *masks, frame.exact, packets)
+
+    def repeated(self, timestamp: int) -> "ShownFrame":
+        """The same picture, for a frame time that has none."""
+        everywhere = np.ones_like(self.concealed)
+        return replace(
+            self,
+            timestamp=timestamp,
+            concealed=everywhere,
+            intra=~everywhere,
+            exact=False,
+            packets=(),
+        )
 
     @property
     def recovered(self) -> NDArray[np.bool_]:

@@ -15,17 +15,19 @@ from ..frames import frame_of
 _NO_DELAY = {"tune": "zerolatency", "threads": "1"}
 _KEY_SECONDS = 2
 _TICK = Fraction(1, 90_000)
+_SHORTEST_STEP = 90  # ticks; Matroska and FLV count milliseconds
 
 
 class Compressor:
-    """Every picture has the same format."""
+    """Every picture has the same format, and keeps its own time."""
 
     def __init__(
         self, container: OutputContainer, format: VideoFormat, options: Mapping[str, str]
     ) -> None:
         format = self._format = _recordable(format)
         self._container = container
-        self._time = Fraction(0)
+        self._start: float | None = None
+        self._ticks = -_SHORTEST_STEP
         self._stream = container.add_stream("libx264", format.fps, {**_NO_DELAY, **options})  # pyright: ignore[reportUnknownMemberType]
         codec = self._stream.codec_context
         codec.width, codec.height, codec.pix_fmt = format.width, format.height, "yuv420p"
@@ -36,11 +38,12 @@ class Compressor:
         codec.color_primaries, codec.color_trc = format.primaries, format.transfer
         codec.colorspace = format.matrix
 
-    def write(self, picture: Picture) -> None:
+    def write(self, picture: Picture, seconds: float) -> None:
         frame = frame_of(picture.planes, self._format)
-        frame.pts, frame.time_base = round(self._time / _TICK), _TICK
-        self._time += 1 / self._format.fps
-        _append(self._container, self._stream, frame, round(self._time / _TICK) - frame.pts)
+        self._start = seconds if self._start is None else self._start
+        self._ticks = max(round((seconds - self._start) / _TICK), self._ticks + _SHORTEST_STEP)
+        frame.pts, frame.time_base = self._ticks, _TICK
+        _append(self._container, self._stream, frame, round(1 / self._format.fps / _TICK))
 
     def close(self) -> None:
         """The encoder holds no frame back, so there is nothing to flush."""

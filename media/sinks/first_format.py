@@ -1,36 +1,89 @@
 """Keeps a file or a pipe in the format that it started with."""
 
 from collections.abc import Callable
+from contextlib import closing, suppress
 from dataclasses import replace
+from fractions import Fraction
 
 from ...codec.picture import Picture, VideoFormat
+from ...common.cadence import measure
 from ...common.limits import nearest_fps
-from .base import Sink
+from .base import SinkClosed, TimedSink, Timing
 
-_MOST_REPEATS = 300  # so that a stream which claims a very low rate cannot fill the disk
+_MOST_HELD, _LONGEST_HOLD = 12, 0.5  # pictures and seconds, while the rate is measured
+_FASTEST_CAMERA = 240  # frames a second
+_NEAR = 0.03
 
 
 class FirstFormat:
-    """Later pictures are scaled to the first size, and dropped or repeated for the first rate."""
+    """Later pictures are scaled to the first size. The first few may wait, to show their rate.
 
-    def __init__(self, sink: Sink) -> None:
+    They do so in a `patient` sink, and wherever no rate is stated.
+    """
+
+    def __init__(self, sink: TimedSink, patient: bool = False) -> None:
         self._sink = sink
+        self._patient = patient
         self._first: VideoFormat | None = None
         self._fit: Callable[[Picture, VideoFormat], Picture] | None = None
-        self._owed = 0.5  # frames of the first rate; the half rounds to the nearest
+        self._held: list[tuple[Picture, VideoFormat, Timing]] = []
+        self._next = Timing(0.0, None)  # for a picture that comes with none
 
-    def write(self, picture: Picture, format: VideoFormat) -> None:
-        first = self._first = self._first or replace(format, fps=nearest_fps(format.fps))
-        frames = min(float(first.fps / nearest_fps(format.fps)), _MOST_REPEATS)
-        repeats, self._owed = divmod(self._owed + frames, 1)
-        if repeats and replace(format, fps=first.fps) != first:
-            self._fit = self._fit or _fitting(first)
-            picture = self._fit(picture, format)
-        for _ in range(int(repeats)):
-            self._sink.write(picture, first)
+    def write(self, picture: Picture, format: VideoFormat, timing: Timing | None = None) -> None:
+        waits = self._first is None and timing is not None
+        timing, period = timing or self._next, float(1 / nearest_fps(format.fps))
+        self._next = Timing(timing.seconds + period, period)
+        self._held.append((picture, format, timing))
+        if not waits or self._has_seen_enough():
+            self._write_held()
 
     def close(self) -> None:
-        self._sink.close()
+        with closing(self._sink), suppress(SinkClosed):
+            self._write_held()
+
+    @property
+    def _steps(self) -> list[float]:
+        return [timing.step for *_, timing in self._held[1:] if timing.step]
+
+    def _has_seen_enough(self) -> bool:
+        steps, timing = self._steps, self._held[0][2]
+        if len(self._held) >= _MOST_HELD or sum(steps) >= _LONGEST_HOLD:
+            return True
+        agree = len(steps) > 1 and abs(steps[-1] / steps[-2] - 1) < _NEAR
+        return not self._patient and (
+            timing.rate_is_stated or (agree and steps[-1] * _FASTEST_CAMERA >= 1 - _NEAR)
+        )
+
+    def _write_held(self) -> None:
+        if self._first is None and self._held:
+            _, format, timing = self._held[0]
+            self._first = replace(format, fps=_rate(format.fps, timing.rate_is_stated, self._steps))
+        held, self._held = self._held, []
+        for picture, format, timing in held:
+            first = self._first or format
+            if replace(format, fps=first.fps) != first:
+                self._fit = self._fit or _fitting(first)
+                picture = self._fit(picture, format)
+            self._sink.write(picture, first, timing)
+
+
+def _rate(claimed: Fraction, is_stated: bool, steps: list[float]) -> Fraction:
+    """A stated rate gives way only to a faster one, as a slow source may yet come up to it."""
+    claimed = nearest_fps(claimed) if is_stated or 1 <= claimed <= _FASTEST_CAMERA else Fraction(30)
+    if not steps:
+        return claimed
+    cadence = measure(steps)
+    seen = 1 / cadence.period
+    faster, slower = seen > claimed * (1 + _NEAR), seen < claimed * (1 - _NEAR)
+    if seen > _FASTEST_CAMERA * (1 + _NEAR) or not (
+        faster or (slower and cadence.is_even and not is_stated)
+    ):
+        return claimed
+    whole = max(1, round(seen))
+    usual = min(Fraction(whole), Fraction(1000 * whole, 1001), key=lambda rate: abs(rate - seen))
+    if abs(usual / seen - 1) < 0.0005:
+        return usual
+    return Fraction(whole) if abs(whole / seen - 1) < 0.01 else Fraction(round(10 * seen) or 1, 10)
 
 
 def _fitting(target: VideoFormat) -> Callable[[Picture, VideoFormat], Picture]:

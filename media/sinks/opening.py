@@ -7,6 +7,7 @@ from ...common.errors import BadSetting
 from ..output import STANDARD_OUTPUT, Output
 from ..urls import scheme_of
 from .base import Sink
+from .constant_rate import ConstantRate
 from .first_format import FirstFormat
 from .raw import RawSink
 
@@ -35,5 +36,7 @@ def open_sink(
         return FirstFormat(RecordingSink(Output(output, overwrite), _CONTAINERS[suffix]))
     special = os.path.exists(output) and not os.path.isfile(output)
     if suffix in (".y4m", ".yuv") or output == STANDARD_OUTPUT or special:
-        return FirstFormat(RawSink(Output(output, overwrite), headers=suffix != ".yuv"))
+        target = Output(output, overwrite)
+        raw = RawSink(target, headers=suffix != ".yuv")
+        return FirstFormat(ConstantRate(raw, target.is_file), patient=target.is_file)
     raise BadSetting(f"cannot tell the format of {output}: use .mp4, .mov, .mkv, .y4m or .yuv")

@@ -8,6 +8,7 @@ import av
 from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
 from ..urls import without_secrets
+from .base import Timing
 from .compressing import Compressor
 from .uplink import Uplink, uplink_command
 
@@ -29,11 +30,11 @@ class PublishingSink:
         self._has_worked = False
         self._retry_at = 0.0
 
-    def write(self, picture: Picture, format: VideoFormat) -> None:
+    def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
         if self._open is None and time.monotonic() < self._retry_at:
             return
         uplink, compressor = self._open = self._open or self._connect(format)
-        compressor.write(picture)
+        compressor.write(picture, timing.seconds)
         if uplink.broken:
             cause = self._disconnect()
             self._retry_at = time.monotonic() + _RETRY_SECONDS

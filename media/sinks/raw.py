@@ -5,7 +5,7 @@ import numpy as np
 from ...codec.picture import Picture, VideoFormat
 from ..output import Output
 from ..y4m import FRAME_MARK, format_header
-from .base import SinkClosed
+from .base import SinkClosed, Timing
 
 
 class RawSink:
@@ -14,7 +14,7 @@ class RawSink:
         self._headers = headers
         self._started = False
 
-    def write(self, picture: Picture, format: VideoFormat) -> None:
+    def write(self, picture: Picture, format: VideoFormat, timing: Timing | None = None) -> None:
         mark = FRAME_MARK if self._started else format_header(format) + FRAME_MARK
         self._started = True
         planes = (np.ascontiguousarray(plane).data for plane in picture.planes)

@@ -7,7 +7,7 @@ from av.error import FFmpegError
 
 from ...codec.picture import Picture, VideoFormat
 from ..output import Output
-from .base import SinkClosed
+from .base import SinkClosed, Timing
 from .compressing import Compressor
 from .pieces import Pieces
 
@@ -27,10 +27,10 @@ class RecordingSink:
         self._file = Pieces(output)
         self._compressor: Compressor | None = None
 
-    def write(self, picture: Picture, format: VideoFormat) -> None:
+    def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
         try:
             self._compressor = self._compressor or self._start(format)
-            self._compressor.write(picture)
+            self._compressor.write(picture, timing.seconds)
         except FFmpegError as error:
             raise self._output.failure(error.strerror) from error
         try:

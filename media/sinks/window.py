@@ -9,7 +9,7 @@ from av.video.reformatter import VideoReformatter
 from ...codec.picture import Picture, VideoFormat
 from ..frames import frame_of
 from ..pipes import enlarge_pipe
-from .base import SinkClosed
+from .base import SinkClosed, Timing
 from .display import start_viewer, stop_viewer
 from .viewer import HEADER
 
@@ -29,7 +29,7 @@ class WindowSink:
         self._on_closed = on_closed
         threading.Thread(target=self._watch, name="window", daemon=True).start()
 
-    def write(self, picture: Picture, format: VideoFormat) -> None:
+    def write(self, picture: Picture, format: VideoFormat, timing: Timing | None = None) -> None:
         width, height = _square_pixel_size(format)
         frame = self._reformatter.reformat(
             frame_of(picture.planes, format),

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from ...codec.picture import Picture, VideoFormat
 from ...common.bounded_queue import BoundedQueue
-from .base import Sink, SinkClosed
+from .base import Sink, SinkClosed, Timing
 
 _QUEUE_MEMORY = 24e6  # bytes of pictures
 _SHORTEST_QUEUE, _LONGEST_QUEUE = 2, 32
@@ -23,7 +23,7 @@ class SinkWriter:
         self._sink = sink
         self._on_end: Callable[[], None] | None = on_end
         self._writing_since: float | None = None
-        self._queue = BoundedQueue[tuple[Picture, VideoFormat]](_LONGEST_QUEUE)
+        self._queue = BoundedQueue[tuple[Picture, VideoFormat, Timing | None]](_LONGEST_QUEUE)
         self._error: Exception | None = None
         self._loop = asyncio.get_running_loop()
         self._thread = threading.Thread(target=self._run, name="sink", daemon=True)
@@ -33,10 +33,10 @@ class SinkWriter:
     def dropped(self) -> int:
         return self._queue.dropped
 
-    def put(self, picture: Picture, format: VideoFormat) -> None:
+    def put(self, picture: Picture, format: VideoFormat, timing: Timing | None = None) -> None:
         room = int(_QUEUE_MEMORY / (1.5 * picture.width * picture.height))
         self._queue.capacity = min(max(room, _SHORTEST_QUEUE), _LONGEST_QUEUE)
-        self._queue.put((picture, format))
+        self._queue.put((picture, format, timing))
 
     def close(self) -> None:
         """Writes what is waiting, and raises the sink's fault if it had one.

@@ -65,8 +65,9 @@ def test_a_new_frame_rate_keeps_its_length(tmp_path, suffix):
             for _ in range(fps):
                 sink.write(picture, VideoFormat(16, 16, Fraction(fps)))
     frames = read_frames(tmp_path / f"a{suffix}")
-    assert [round(frame.to_ndarray()[0, 0] / 50) for frame in frames] == sorted([0, 1, 2] * 20)
-    assert [frame.time for frame in frames] == pytest.approx(np.arange(60) / 20)
+    starts = {round(frame.to_ndarray()[0, 0] / 50): frame.time for frame in reversed(frames)}
+    assert starts == pytest.approx({0: 0, 1: 1, 2: 2}, abs=0.001)
+    assert frames[-1].time == pytest.approx(2.98, abs=1 / 20)
 
 
 def test_a_closed_mkv_states_its_length(tmp_path):

@@ -18,7 +18,7 @@ class GatedSink:
         self.offered = []
         self.closed = False
 
-    def write(self, picture, format):
+    def write(self, picture, format, timing):
         self.offered.append(int(picture.y[0, 0]))
         self.gate.acquire()
 
