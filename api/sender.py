@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from ..codec.picture import VideoFormat
 from ..common.errors import BadSetting
 from ..common.limits import HIGHEST_FPS, LOWEST_FPS
-from ..common.net.address import SocketAddress, parse_address, resolve
+from ..common.net.address import parse_address
+from ..common.net.lookup import Lookup
 from ..common.srtp.keys import find_key
 from ..media.fitting import Fitter, natural_format
 from ..media.frame_pacer import FramePacer
@@ -47,7 +48,7 @@ class Sender:
         self._fps = Fraction(fps).limit_denominator(1001)
         self._interval = float(1 / self._fps)
         self._settings = SenderSettings(max_bitrate=max_bitrate, key=find_key(key))
-        self._peer: SocketAddress | None = None
+        self._peer: Lookup | None = None
         self._stream: tuple[SenderEndpoint, Fitter] | None = None
         self._sending: asyncio.Task[None] | None = None
         # A caller that was late may catch up by half a frame, and no more.
@@ -57,7 +58,7 @@ class Sender:
     async def __aenter__(self) -> Self:
         if self._peer is not None:
             raise RuntimeError("a Sender can be entered only once")
-        self._peer = await resolve(self._target)
+        self._peer = await Lookup.start(self._target)
         return self
 
     async def __aexit__(self, fault: type[BaseException] | None, *_: object) -> None:

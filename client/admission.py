@@ -18,6 +18,7 @@ class Admission:
     def __init__(self, key: Key | None) -> None:
         self.peer: SocketAddress | None = None
         self._credit = 0  # bytes from the peer, less those sent to it
+        self._opened = self._refused = False  # any of the peer's packets since its last hello
         self._welcomes: list[Reply] = []
         self._told: set[str] = set()
         self._srtp = ReceiverSession(key) if key else None
@@ -36,6 +37,7 @@ class Admission:
         try:
             return self._srtp.open(datagram)
         except MalformedPacket:
+            self._refused |= source == self.peer
             if self.peer is None and read_rtp(datagram)[1] is Integrity.INTACT:
                 self._tell("a sender is not using a key: give it the same --key")
             raise
@@ -43,6 +45,7 @@ class Admission:
     def note_accepted(self, size: int, source: SocketAddress) -> None:
         if self._srtp:
             self._srtp.confirm()
+            self._opened = True
         self._credit = size + (self._credit if source == self.peer else 0)
         self.peer = source
 
@@ -59,8 +62,11 @@ class Admission:
         if self._srtp is None:
             self._tell("a sender is using a key: give the same --key here")
             raise MalformedPacket("handshake with no key to check it")
+        in_step = source == self.peer and self._opened and not self._refused
+        if source == self.peer:
+            self._opened = self._refused = False
         try:
-            if welcome := self._srtp.greet(datagram, unix_time):
+            if welcome := self._srtp.greet(datagram, unix_time, in_step):
                 self._welcomes.append((welcome, source))
         except WrongKey:
             self._tell("a sender's key is not ours: give both ends the same --key")

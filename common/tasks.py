@@ -1,10 +1,13 @@
-"""Jobs that live and end together."""
+"""Jobs that live and end together, and calls that may block for ever."""
 
 import asyncio
-from collections.abc import Coroutine
-from typing import Any
+import threading
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from typing import Any, TypeVar
 
 Job = Coroutine[Any, Any, object]
+Result = TypeVar("Result")
 
 
 async def first_of(*jobs: Job) -> None:
@@ -18,3 +21,18 @@ async def first_of(*jobs: Job) -> None:
         await asyncio.gather(*tasks, return_exceptions=True)
     for task in done:
         task.result()
+
+
+def on_daemon_thread(call: Callable[[], Result], name: str) -> Future[Result]:
+    """Unlike an executor's thread, it holds up neither an event loop's end nor the program's."""
+    outcome: Future[Result] = Future()
+    outcome.set_running_or_notify_cancel()  # so that no waiter can cancel it
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name=name, daemon=True).start()
+    return outcome

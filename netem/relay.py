@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import partial
 
 from ..common.errors import BadSetting, NetworkError
-from ..common.net.address import Address, SocketAddress, resolve
+from ..common.net.address import Address, SocketAddress
+from ..common.net.lookup import Lookup
 from ..common.net.udp import UdpSocket, open_towards, open_udp
 from .courier import Courier
 from .model import Lane, LinkSettings
@@ -20,19 +21,19 @@ class Relay:
     _listener: UdpSocket
     _courier: Courier
 
-    def __init__(self, target: SocketAddress, settings: LinkSettings) -> None:
+    def __init__(self, lookup: Lookup, settings: LinkSettings) -> None:
         """Use `start`."""
         self.forward = Lane(settings)
         self.backward = Lane(settings, f"{settings.seed} back")
-        self._target = target
+        self._lookup = lookup
         self._clients: dict[SocketAddress, UdpSocket] = {}  # the longest silent first
 
     @classmethod
     async def start(cls, listen: Address, target: Address, settings: LinkSettings) -> "Relay":
-        relay = cls(await resolve(target), settings)
+        relay = cls(await Lookup.start(target), settings)
         relay._listener = await open_udp(listen, True, relay._from_client)
         relay._courier = Courier()
-        if relay._feeds_itself():
+        if (peer := relay._lookup.peer) and relay._is_itself(peer):
             relay.close()
             raise BadSetting(f"the relay would send to itself: {target} is where it listens")
         return relay
@@ -55,26 +56,34 @@ class Relay:
         for udp in (self._listener, *self._clients.values()):
             udp.close()
 
-    def _feeds_itself(self) -> bool:
-        host, port = self._target[:2]
+    def _is_itself(self, target: SocketAddress) -> bool:
+        host, port = target[:2]
         everywhere = ("::", "0.0.0.0")
         local = host.startswith("127.") or host in ("::1", *everywhere)
         same_host = host == self.address.host or (local and self.address.host in everywhere)
         return same_host and port == self.address.port
 
     def _from_client(self, data: bytes, client: SocketAddress) -> None:
+        target = self._lookup.refresh()
+        if target is None or self._is_itself(target):
+            return
+        if client in self._clients and self._clients[client].peer != target:
+            self._clients.pop(client).close()
         try:
-            udp = self._clients.pop(client, None) or self._open_for(client)
+            udp = self._clients.pop(client, None) or self._open_for(client, target)
         except NetworkError:  # out of ports or descriptors, which to a client is loss
             return
         self._clients[client] = udp
         self._carry(self.forward, data, udp.send)
 
-    def _open_for(self, client: SocketAddress) -> UdpSocket:
+    def _open_for(self, client: SocketAddress, target: SocketAddress) -> UdpSocket:
         if len(self._clients) >= MOST_CLIENTS:
             self._clients.pop(next(iter(self._clients))).close()
-        answer = partial(self._listener.send, to=client)
-        return open_towards(self._target, lambda data, _: self._carry(self.backward, data, answer))
+        return open_towards(target, lambda data, _: self._from_target(data, client))
+
+    def _from_target(self, data: bytes, client: SocketAddress) -> None:
+        self._lookup.note_answer()
+        self._carry(self.backward, data, partial(self._listener.send, to=client))
 
     def _carry(self, lane: Lane, data: bytes, send: Callable[[bytes], None]) -> None:
         for due, received in lane.carry(data, time.monotonic()):

@@ -3,16 +3,19 @@
 import asyncio
 import contextlib
 import logging
+import math
 import secrets
 import time
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
-from ..common.net.address import Address, SocketAddress, resolve
+from ..common.errors import NetworkError
+from ..common.net.address import Address, SocketAddress
+from ..common.net.lookup import Lookup
 from ..common.net.timer import Timer
-from ..common.net.udp import open_towards
+from ..common.net.udp import UdpSocket, open_towards
 from .sender import HANDSHAKE_WAIT, IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
 from .statistics import SenderStatistics
@@ -22,31 +25,42 @@ _log = logging.getLogger(__name__)
 
 
 class SenderEndpoint:
-    def __init__(self, peer: SocketAddress, format: VideoFormat, settings: SenderSettings) -> None:
-        overhead = IPV6_OVERHEAD if ":" in peer[0] else IPV4_OVERHEAD
+    """It follows the receiver's name, and skips frames until that has an address."""
+
+    def __init__(self, lookup: Lookup, format: VideoFormat, settings: SenderSettings) -> None:
+        is_ipv4 = lookup.peer is not None and ":" not in lookup.peer[0]
+        overhead = IPV4_OVERHEAD if is_ipv4 else IPV6_OVERHEAD
         self.sender = Sender(format, settings, secrets.randbits(64), overhead)
-        self._udp = open_towards(peer, self._on_datagram)
+        self.sender.has_address = False
+        self.on_address: Callable[[SocketAddress], None] = lambda _: None  # for each later one
+        self._lookup = lookup
+        self._udp: UdpSocket | None = None
+        self._earlier_failures = 0  # to send, on sockets that are closed
         self._encoder_thread = ThreadPoolExecutor(1, "encoder")
         self._timer = Timer(self._serve)
         self._has_keys, self._finished = asyncio.Event(), asyncio.Event()
+        self._keys_overdue_at = math.inf
+        self._follow_name()
 
     @classmethod
     async def start(
         cls, target: Address, format: VideoFormat, settings: SenderSettings
     ) -> "SenderEndpoint":
-        return cls(await resolve(target), format, settings)
+        return cls(await Lookup.start(target), format, settings)
 
     @property
     def statistics(self) -> SenderStatistics:
-        return replace(self.sender.statistics, failed_sends=self._udp.failed_sends)
+        failures = self._earlier_failures + (self._udp.failed_sends if self._udp else 0)
+        return replace(self.sender.statistics, failed_sends=failures)
 
     async def agree_on_keys(self) -> None:
         """Waits a little, so that the first frames are not lost to a receiver that is there."""
-        self._serve()
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._has_keys.wait(), HANDSHAKE_WAIT)
-        if not self.sender.has_keys:
-            _log.warning("no receiver has answered yet; it must be running, with the same --key")
+        self._follow_name()
+        if self._udp is not None:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(HANDSHAKE_WAIT):
+                    await self._has_keys.wait()
+            self._serve()
 
     def send(
         self, picture: Picture, captured_at: float, dropped: int = 0
@@ -55,10 +69,15 @@ class SenderEndpoint:
 
         `sender.timestamp` is this picture's from the call on.
         """
+        self._follow_name()
         return self._encode(self.sender.next_job(picture, captured_at, time.monotonic(), dropped))
 
     async def finish(self) -> None:
         """Waits until the last frame has had time to arrive."""
+        if self._udp is None:
+            raise NetworkError(
+                f"cannot resolve host {self._lookup.target.host!r}: nothing was sent"
+            )
         self.sender.finish(time.monotonic())
         self._serve()
         await self._finished.wait()
@@ -67,7 +86,8 @@ class SenderEndpoint:
         self.sender.leave(time.monotonic())
         self._serve()
         self._timer.cancel()
-        self._udp.close()
+        if self._udp is not None:
+            self._udp.close()
         self._encoder_thread.shutdown()
 
     async def _encode(self, job: EncodeJob | None) -> None:
@@ -78,15 +98,36 @@ class SenderEndpoint:
             self._serve()
             await asyncio.wrap_future(thread.submit(encoder.observe))
 
+    def _follow_name(self) -> None:
+        peer, earlier = self._lookup.refresh(), self._udp
+        if peer is None or (earlier is not None and earlier.peer == peer):
+            return
+        self._udp = open_towards(peer, self._on_datagram)
+        if earlier is None:
+            self._keys_overdue_at = time.monotonic() + HANDSHAKE_WAIT
+        else:
+            self._earlier_failures += earlier.failed_sends
+            earlier.close()
+        self.sender.has_address = True
+        self.on_address(peer)
+        self._serve()
+
     def _on_datagram(self, datagram: bytes, _: SocketAddress) -> None:
-        self.sender.receive(datagram, time.monotonic())
+        if self.sender.receive(datagram, time.monotonic()):
+            self._lookup.note_answer()
         self._serve()
 
     def _serve(self) -> None:
-        for datagram in self.sender.poll(time.monotonic(), time.time()):
+        if self._udp is None:
+            return
+        now = time.monotonic()
+        for datagram in self.sender.poll(now, time.time()):
             self._udp.send(datagram)
         self._timer.set(self.sender.next_deadline)
         if self.sender.has_keys:
             self._has_keys.set()
+        elif now >= self._keys_overdue_at:
+            self._keys_overdue_at = math.inf
+            _log.warning("no receiver has answered yet; it must be running, with the same --key")
         if self.sender.finished:
             self._finished.set()

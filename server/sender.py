@@ -15,7 +15,9 @@ from .video.encoder import EncodeJob, EncodeResult, VideoEncoder
 from .video.profile import profile_of
 
 IPV4_OVERHEAD, IPV6_OVERHEAD = 28, 48
-HANDSHAKE_WAIT = 1.5  # seconds that a source is held back for a receiver's keys
+HANDSHAKE_WAIT = (
+    4.0  # seconds that a source is held back for keys: the longest round trip, and loss
+)
 
 
 class Sender:
@@ -40,6 +42,7 @@ class Sender:
         self._control = EncoderControl(format, settings)
         self._transport = Transport(profile_of(format), settings, seed, ip_overhead)
         self._bad_datagrams = 0
+        self.has_address = True  # while its owner says otherwise, frames are skipped
 
     @property
     def next_deadline(self) -> float:
@@ -49,7 +52,7 @@ class Sender:
 
     @property
     def has_keys(self) -> bool:
-        """Until it has, frames are lost."""
+        """Until it has, frames are skipped."""
         return self._srtp is None or self._srtp.is_ready
 
     @property
@@ -69,6 +72,9 @@ class Sender:
         self, picture: Picture, captured_at: float, now: float, dropped: int = 0
     ) -> EncodeJob | None:
         """How to code this picture, or None to skip it. `dropped` frames came before it unseen."""
+        if not (self.has_address and self.has_keys):
+            self._transport.skip(captured_at, dropped)
+            return None
         allocation = self._transport.allocate(captured_at, now, dropped)
         return allocation and self._control.job_for(picture, allocation, now)
 
@@ -76,13 +82,16 @@ class Sender:
         self._control.note_result(result, now)
         self._transport.send(result.outgoing, now)
 
-    def receive(self, datagram: bytes, now: float) -> None:
+    def receive(self, datagram: bytes, now: float) -> bool:
+        """Whether it came from the receiver."""
         try:
             plain = self._srtp.open(datagram) if self._srtp else datagram
             if plain is not None:
                 self._transport.receive(plain, now)
         except MalformedPacket:
             self._bad_datagrams += 1
+            return False
+        return True
 
     def poll(self, now: float, unix_time: float = 0.0) -> list[bytes]:
         """The datagrams that are due. Only the keys of a one-way link depend on `unix_time`."""

@@ -104,6 +104,11 @@ class Transport:
             damaged_packets=peer.status.damaged if peer.status else 0,
         )
 
+    def skip(self, captured_at: float, dropped: int = 0) -> None:
+        """In place of `allocate`, for a frame that has no way to leave."""
+        self.timestamp, _ = self._clock.stamp(captured_at, dropped)
+        self._skipped += dropped + 1
+
     def send(self, frame: OutgoingFrame, now: float) -> None:
         path, allocator, window = self._path, self._allocator, self._window
         packets, harm = self._packetiser.packetise(frame, self._protector.largest_slice)

@@ -3,14 +3,14 @@
 import asyncio
 import contextlib
 import os
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from dataclasses import asdict
 
 from ...common.errors import MediaError
-from ...common.net.address import Address, resolve
+from ...common.net.address import Address, SocketAddress
+from ...common.net.lookup import Lookup
+from ...common.tasks import on_daemon_thread
 from ...media.capture import Capture
 from ...media.output import Output
 from ...media.sources.base import Source
@@ -32,15 +32,17 @@ async def send_from(
     sdp: str | None,
 ) -> None:
     """Runs until cancelled or until the source ends."""
-    peer = await resolve(target)
+    lookup = await Lookup.start(target)
     async with status_line(lambda: _NO_PICTURES):
         source = await open_off_loop(opener)
     with (
         contextlib.closing(source),
-        contextlib.closing(SenderEndpoint(peer, source.format, settings)) as endpoint,
+        contextlib.closing(SenderEndpoint(lookup, source.format, settings)) as endpoint,
     ):
         if sdp is not None:
-            _write_description(sdp, describe(peer, endpoint.sender.encoder.parameter_sets))
+            _keep_described(sdp, endpoint, lookup.peer or ("0.0.0.0", target.port))
+        if not source.live:  # a file can wait, and loses nothing
+            await lookup.found()
         async with (
             status_line(_Watch(endpoint, target, settings).describe),
             stats_file(stats, lambda: asdict(endpoint.statistics)),
@@ -50,6 +52,15 @@ async def send_from(
                 async for captured in capture:
                     await endpoint.send(captured.picture, captured.at, captured.dropped)
             await endpoint.finish()
+
+
+def _keep_described(path: str, endpoint: SenderEndpoint, first: SocketAddress) -> None:
+    def write(peer: SocketAddress) -> None:
+        _write_description(path, describe(peer, endpoint.sender.encoder.parameter_sets))
+
+    write(first)
+    if os.path.isfile(path):  # a pipe takes only one
+        endpoint.on_address = write
 
 
 def _write_description(path: str, text: str) -> None:
@@ -64,17 +75,7 @@ def _write_description(path: str, text: str) -> None:
 
 async def open_off_loop(opener: Callable[[], Source]) -> Source:
     """A daemon thread, since a pipe may stay silent for ever and Ctrl-C must still work."""
-    opened: Future[Source] = Future()
-
-    def run() -> None:
-        if opened.set_running_or_notify_cancel():
-            try:
-                opened.set_result(opener())
-            except Exception as error:
-                opened.set_exception(error)
-
-    threading.Thread(target=run, name="open source", daemon=True).start()
-    return await asyncio.wrap_future(opened)
+    return await asyncio.wrap_future(on_daemon_thread(opener, "open source"))
 
 
 class _Changes:

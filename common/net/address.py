@@ -4,13 +4,17 @@ import asyncio
 import re
 import socket
 from dataclasses import dataclass
+from ipaddress import ip_address
+from typing import cast
 
 from ..errors import BadSetting, NetworkError
+from ..tasks import on_daemon_thread
 
 # What the socket module calls an address: host and port, then flow and scope for IPv6.
 SocketAddress = tuple[str, int] | tuple[str, int, int, int]
 
 _ADDRESS = re.compile(r"(?:(?:\[(?P<v6>[^\[\]\s]+)\]|(?P<host>[^\[\]:/\s]*)):)?(?P<port>\d{1,9})")
+_NAME = re.compile(r"[a-z0-9_.-]{1,253}")
 
 
 @dataclass(frozen=True)
@@ -37,16 +41,41 @@ def parse_address(text: str, listen: bool) -> Address:
     return Address(host, port)
 
 
-async def resolve(address: Address) -> SocketAddress:
-    """A name with both kinds of address gives the IPv4 one, which more programs listen on."""
+def is_numeric(host: str) -> bool:
+    """Not so with a scope, since the interface that it names may come and go."""
     try:
-        found = await asyncio.to_thread(
-            socket.getaddrinfo, address.host, address.port, type=socket.SOCK_DGRAM
-        )
-    except (OSError, UnicodeError) as error:
-        raise NetworkError(f"cannot resolve host {address.host!r}") from error
-    match min(found, key=lambda entry: entry[0] != socket.AF_INET)[4]:
-        case (str(host), int(port), flow, scope):
-            return host, port, flow, scope
-        case (host, _, *_):
-            return str(host), address.port
+        ip_address(host)
+    except ValueError:
+        return False
+    return "%" not in host
+
+
+def could_resolve(host: str) -> bool:
+    """Whether it is worth waiting for a host that does not resolve now."""
+    if "%" in host:
+        return is_numeric(host.partition("%")[0])
+    try:
+        name = host.encode("idna").decode().removesuffix(".").lower()
+    except UnicodeError:
+        return False
+    last = name.rpartition(".")[2]  # never a number, and never "invalid" (RFC 6761, 6.4)
+    return bool(_NAME.fullmatch(name)) and not last.isdigit() and last != "invalid"
+
+
+def addresses_of(address: Address) -> list[SocketAddress]:
+    """It blocks. IPv4 comes first, since more programs listen on it; a failure gives none."""
+    try:
+        found = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_DGRAM)
+    except (OSError, UnicodeError):
+        return []
+    found.sort(key=lambda entry: entry[0] != socket.AF_INET)
+    return [cast(SocketAddress, entry[4]) for entry in found]
+
+
+async def resolve(address: Address) -> SocketAddress:
+    found = await asyncio.wrap_future(
+        on_daemon_thread(lambda: addresses_of(address), "name lookup")
+    )
+    if not found:
+        raise NetworkError(f"cannot resolve host {address.host!r}")
+    return found[0]

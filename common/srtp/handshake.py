@@ -14,7 +14,7 @@ _TAG_BYTES = 16
 
 
 class Kind(IntEnum):
-    HELLO = 1
+    HELLO = 1  # `detail` is 1 if the sender still reads feedback under its earlier keys
     WELCOME = 2  # `detail` is the receiver's nonce
     BEACON = 3  # on a one-way link; `detail` is the Unix time in whole seconds
 
@@ -36,6 +36,10 @@ class Message:
     def signed(self, secret: bytes) -> bytes:
         body = _BODY.pack(_MAGIC, self.kind, self.nonce, self.detail)
         return body + hmac.digest(secret, body, "sha256")[:_TAG_BYTES]
+
+
+def hello(nonce: bytes) -> Message:
+    return Message(Kind.HELLO, nonce, (1).to_bytes(NONCE_BYTES))
 
 
 def beacon(nonce: bytes, second: int) -> Message:

@@ -1,5 +1,6 @@
 import asyncio
 import socket
+import subprocess
 import sys
 from contextlib import closing
 
@@ -8,6 +9,7 @@ import pytest
 from mendcast.common.errors import BadSetting, NetworkError
 from mendcast.common.net.address import Address, parse_address
 from mendcast.common.net.udp import open_udp
+from support.servers import needs
 from support.udp import mailbox
 
 
@@ -83,3 +85,29 @@ async def test_an_answer_comes_from_the_address_that_was_asked(everywhere):
     assert await asyncio.wait_for(answered, 5) == (asked.host, asked.port)
     caller.close()
     listener.close()
+
+
+ASK_AT_THE_SECOND_ADDRESS = """
+import asyncio, socket
+from mendcast.common.net.address import Address
+from mendcast.common.net.udp import open_udp
+
+async def main():
+    listener = await open_udp(Address("", 5004), True, lambda data, to: listener.send(data, to))
+    caller = socket.socket(socket.AF_INET6, socket.SOCK_DGRAM)
+    caller.bind(("fd00::1", 0))
+    caller.sendto(b"who is there", ("fd00::2", 5004))
+    print((await asyncio.to_thread(caller.recvfrom, 99))[1][0])
+
+asyncio.run(main())
+"""
+
+
+@needs("unshare", "ip")
+def test_so_does_an_ipv6_answer():
+    addresses = "".join(f"ip address add fd00::{host} dev lo nodad && " for host in (1, 2))
+    isolated = ["unshare", "-rn", "sh", "-c", f'ip link set lo up && {addresses}exec "$@"', "sh"]
+    if subprocess.run([*isolated, "true"], capture_output=True, check=False).returncode:
+        pytest.skip("no network namespace with IPv6")
+    command = [*isolated, sys.executable, "-c", ASK_AT_THE_SECOND_ADDRESS]
+    assert subprocess.check_output(command, text=True, timeout=30) == "fd00::2\n"

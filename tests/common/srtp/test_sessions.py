@@ -135,6 +135,32 @@ def test_a_second_holder_of_the_key_does_not_disturb_the_session(one_way):
             assert first.open(*receiver.seal([bytes(Compound(9))])) == bytes(Compound(9))
 
 
+@pytest.mark.parametrize("lost", [1, 2, 500])
+def test_packets_open_though_all_before_the_wrap_were_lost(lost):
+    sender, receiver, *_ = connected()
+    plain = [packet(sequence % 2**16) for sequence in range(2**16 - lost, 2**16 + 3)]
+    sealed = sender.seal(plain, 0)
+    assert [*map(receiver.open, sealed[lost:])] == plain[lost:]
+    assert receiver.open(sealed[0]) == plain[0]
+    for replayed in sealed[0], sealed[-1]:
+        with pytest.raises(MalformedPacket):
+            receiver.open(replayed)
+
+
+def test_what_was_on_its_way_under_the_old_keys_still_opens():
+    sender, receiver, *_ = connected()
+    first, overtaken = sender.seal([packet(1), packet(2)], 0)
+    receiver.open(first)
+    receiver.confirm()
+    (queued,) = receiver.seal([bytes(Compound(9))])
+    shake_hands(sender, receiver, now=1.0)
+    for sealed in *sender.seal([packet(3)], 1.0), overtaken:
+        receiver.open(sealed)
+        receiver.confirm()
+    assert sender.open(queued) == bytes(Compound(9))
+    assert sender._ciphers[0].open(*receiver.seal([bytes(Compound(9))]))
+
+
 def test_a_key_file_may_come_from_any_editor_and_a_key_never_shows(tmp_path):
     (tmp_path / "key").write_bytes(b"\xef\xbb\xbfcorrect horse\r\n")
     assert find_key(None, str(tmp_path / "key")).signing == KEY.signing

@@ -12,6 +12,7 @@ from mendcast.codec.picture import VideoFormat
 from mendcast.server.settings import SenderSettings
 from mendcast.server.video.encoder import VideoEncoder, reference_count
 from support.encoding import noise_pictures
+from support.servers import needs
 
 
 @pytest.mark.parametrize(
@@ -36,6 +37,7 @@ def test_references_never_push_the_level_above_4(width, height, fps, settings, r
     assert (reference_count(format), sequence_set[3]) == (references, level)
 
 
+@needs("ffmpeg")
 @pytest.mark.parametrize("live", [False, True])
 def test_ffmpeg_reads_no_reordering_and_a_fixed_rate_only_in_a_file(live):
     format = VideoFormat(64, 48)
