@@ -8,13 +8,22 @@ ALL_CPP := $(CORE) $(shell find tests -name '*.cpp' -o -name '*.hpp')
 # An editable install lists its modules, so a new file in a folder calls for a new install.
 MODULES := $(shell find $(PACKAGES) -name '*.py')
 
-.PHONY: bench demo test lint format stubs install clean
+# Release 0.1.0, which today's code must still talk to.
+RELEASE := c0a2a3f
+
+.PHONY: bench demo test test-release lint format stubs install clean
 
 demo: install
 	$(BIN)/mendcast demo $(SOURCE)
 
 test: install .venv/extra-test
 	$(BIN)/pytest -q -n auto
+
+test-release: install .venv/extra-test build/release/bin/mendcast
+	$(BIN)/pytest -q tests/against_release.py
+
+build/release/bin/mendcast: tools/install-release | install
+	tools/install-release $(BIN)/python $(RELEASE) build/release
 
 bench: install .venv/extra-test
 	$(BIN)/python benchmarks/run_all.py $(if $(CLIPS),--clips "$(CLIPS)") $(BENCH)

@@ -1,0 +1,69 @@
+"""Release 0.1.0 at one end of a lossy link, and today's code at the other: `make test-release`."""
+
+import asyncio
+import json
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mendcast.common.net.address import Address
+from mendcast.lab.metrics import psnr
+from mendcast.netem.relay import Relay
+from mendcast.netem.settings import LinkSettings
+from support.clips import natural_pictures
+from support.commands import MENDCAST, free_address, lumas, running, wait_for_stats
+from support.udp import ANY_PORT
+
+RELEASE = Path(__file__).parents[1] / "build" / "release"
+PROGRAMS = {"release": RELEASE / "bin" / "mendcast", "today": MENDCAST}
+LINK = LinkSettings(loss=0.1, delay=0.02, seed=1)
+KEY = "--key", "correct horse"
+
+
+def test_the_release_runs_its_own_code():
+    script = "import mendcast.cli as a, mendcast.codec._core as b; print(a.__file__, b.__file__)"
+    found = subprocess.check_output([RELEASE / "bin" / "python", "-Pc", script], text=True)
+    assert found.count(str(RELEASE)) == 2
+
+
+def play(sender, receiver, key, flags, listen, target, folder):
+    """Small, slow pictures and a long latency leave a busy machine time for every repair."""
+    stats = folder / "stats"
+    far = "--output", folder / "out.y4m", "--once", "--latency", "3s", "--stats", stats, *key
+    near = folder / "in.y4m", target, "--max-bitrate", "600k", *key, *flags
+    with running("receive", listen, *far, program=PROGRAMS[receiver]) as receiving:
+        wait_for_stats(stats)
+        with running("send", *near, program=PROGRAMS[sender]) as sending:
+            for process in (sending, receiving):
+                assert process.wait(90) == 0, process.stderr.read()
+    return json.loads(stats.read_text().splitlines()[-1])
+
+
+@pytest.mark.parametrize(
+    ("key", "flags"),
+    [((), ()), (KEY, ()), (KEY, ("--one-way", "20%"))],
+    ids=["clear", "key", "key, one way"],
+)
+@pytest.mark.parametrize(("sender", "receiver"), [("release", "today"), ("today", "release")])
+async def test_lost_packets_are_repaired(sender, receiver, key, flags, tmp_path):
+    pictures = natural_pictures(120)[::2]
+    frames = (b"FRAME\n" + picture.to_i420() for picture in pictures)
+    (tmp_path / "in.y4m").write_bytes(b"YUV4MPEG2 W176 H144 F10:1\n" + b"".join(frames))
+    listen = free_address()
+    target = Address("127.0.0.1", int(listen.partition(":")[2]))
+    with closing(await Relay.start(ANY_PORT, target, LINK)) as relay:
+        ends = sender, receiver, key, flags, listen, str(relay.address)
+        counts = await asyncio.to_thread(play, *ends, tmp_path)
+
+    shown = lumas(tmp_path / "out.y4m")
+    likeness = np.array([[psnr(picture.y, luma) for picture in pictures] for luma in shown])
+    recognised = likeness.argmax(axis=1)[likeness.max(axis=1) > 35]
+    assert list(recognised) == sorted(recognised)
+    assert len(set(recognised)) >= 0.7 * len(pictures)
+    assert counts["exact_frames"] >= 0.7 * len(pictures)
+    # One packet in ten is lost, so without repair hardly a frame would be exact.
+    assert counts["lost_packets"] >= 5
+    assert counts["rebuilt_packets"] + counts["resent_packets"] >= 0.8 * counts["lost_packets"]
