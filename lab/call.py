@@ -87,8 +87,9 @@ class Call:
             self.sender.finish(now)
             self._serve_sender()
             return
+        captured_at = self._start + self.captured * self._interval
         self.captured += 1
-        job = self.sender.next_job(picture, now, now)
+        job = self.sender.next_job(picture, captured_at, now)
         self.scorer.add_source(self.sender.timestamp, now, picture)
         if job is not None:
             busy = min(ENCODING_SECONDS_PER_PIXEL * self._pixels, 0.9 * self._interval)

@@ -1,70 +1,84 @@
-"""Reads a source on its own thread, at its frame rate, and keeps only the newest picture."""
+"""Reads a source on its own thread, and gives each picture when it is due."""
 
+import asyncio
+import contextlib
+import math
 import threading
 import time
-from collections.abc import AsyncIterator
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Callable
+from functools import partial
 
-from ..codec.picture import Picture
-from ..common.bounded_queue import BoundedQueue
 from ..common.errors import MediaError
-from .frame_pacer import FramePacer
-from .sources.backlog import catching_up
+from .capture_queue import Captured, CaptureQueue
 from .sources.base import Source
 
-_CATCH_UP_SECONDS = 0.125
-# A pipe that is live but began with a backlog looks just like one that runs ahead.
-_CATCH_UP = 1.005
+__all__ = ["Capture", "Captured"]
 
-
-@dataclass(frozen=True)
-class Captured:
-    picture: Picture
-    at: float  # time.monotonic
-    dropped: int  # pictures before it that nobody took in time
+_SHORTEST_SLEEP = 0.001  # the event loop rounds a shorter one down to none
 
 
 class Capture:
+    """Reading starts at once, so that a live source never waits. A file starts when iterated."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._stopped = threading.Event()
-        self._newest = BoundedQueue[tuple[int, Picture, float]](1)
+        self._queue = CaptureQueue(source.format, source.pace)
+        self._changed = threading.Condition()
+        self._wake: Callable[[], object] = lambda: None
+        self._closed = self._ended = False
         self._error: Exception | None = None
         threading.Thread(target=self._read, name="capture", daemon=True).start()
 
     def close(self) -> None:
-        self._stopped.set()
+        with self._changed:
+            self._closed = True
+            self._notify()
         self._source.close()
-        self._newest.keep_newest(0)
-        self._newest.end()
 
     async def __aiter__(self) -> AsyncIterator[Captured]:
-        expected = 0
-        while (numbered := await self._newest.get()) is not None:
-            number, picture, at = numbered
-            yield Captured(picture, at, dropped=number - expected)
-            expected = number + 1
-        if self._error is not None:
+        loop, woken = asyncio.get_running_loop(), asyncio.Event()
+        self._wake = partial(loop.call_soon_threadsafe, woken.set)
+        while not self._closed:
+            with self._changed:
+                if self._ended and not self._queue:
+                    break
+                woken.clear()
+                captured = self._queue.take(now := time.monotonic())
+                wait = max(self._queue.next_deadline - now, _SHORTEST_SLEEP)
+                self._changed.notify_all()
+            if captured is not None:
+                yield captured
+                await asyncio.sleep(0)  # a run of skipped frames must not starve the network
+                continue
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(wait if wait < math.inf else None):
+                    await woken.wait()
+        if self._error is not None and not self._closed:
             raise self._error
 
     def _read(self) -> None:
         try:
-            self._pace()
+            self._fill()
         except Exception as error:
             self._error = error
         finally:
-            self._newest.end()
+            with self._changed:
+                self._ended = True
+                self._notify()
 
-    def _pace(self) -> None:
-        live, interval = self._source.live, float(1 / self._source.format.fps)
-        # A live source may be a frame ahead of schedule, so that none of its frames waits.
-        lead, step = (interval, interval / _CATCH_UP) if live else (0.0, interval)
-        pacer, number = FramePacer(step, _CATCH_UP_SECONDS), -1
-        pictures = catching_up(self._source, interval) if live else self._source
-        for number, picture in enumerate(pictures):
-            now = time.monotonic()
-            if self._stopped.wait(max(0.0, pacer.take_turn(now) - lead - now)):
-                return
-            self._newest.put((number, picture, time.monotonic()))
-        if number < 0 and not self._stopped.is_set():
+    def _fill(self) -> None:
+        picture = None
+        for position, picture in self._source.timed():
+            with self._changed:
+                self._queue.put(picture, position, time.monotonic())
+                self._notify()
+                self._changed.wait_for(lambda: self._queue.has_room or self._closed)
+                if self._closed:
+                    return
+        if picture is None:
             raise MediaError("the source ended before its first whole frame")
+
+    def _notify(self) -> None:
+        self._changed.notify_all()
+        with contextlib.suppress(RuntimeError):  # its loop has closed
+            self._wake()

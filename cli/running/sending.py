@@ -13,7 +13,7 @@ from ...common.net.lookup import Lookup
 from ...common.tasks import on_daemon_thread
 from ...media.capture import Capture
 from ...media.output import Output
-from ...media.sources.base import Source
+from ...media.sources.base import Pace, Source
 from ...server.endpoint import SenderEndpoint
 from ...server.rtp.sdp import describe
 from ...server.settings import SenderSettings
@@ -36,21 +36,20 @@ async def send_from(
     async with status_line(lambda: _NO_PICTURES):
         source = await open_off_loop(opener)
     with (
-        contextlib.closing(source),
+        contextlib.closing(Capture(source)) as capture,
         contextlib.closing(SenderEndpoint(lookup, source.format, settings)) as endpoint,
     ):
         if sdp is not None:
             _keep_described(sdp, endpoint, lookup.peer or ("0.0.0.0", target.port))
-        if not source.live:  # a file can wait, and loses nothing
+        if source.pace is Pace.FILE:  # a file can wait, and loses nothing
             await lookup.found()
         async with (
             status_line(_Watch(endpoint, target, settings).describe),
             stats_file(stats, lambda: asdict(endpoint.statistics)),
         ):
             await endpoint.agree_on_keys()
-            with contextlib.closing(Capture(source)) as capture:
-                async for captured in capture:
-                    await endpoint.send(captured.picture, captured.at, captured.dropped)
+            async for captured in capture:
+                await endpoint.send(captured.picture, captured.at, captured.dropped)
             await endpoint.finish()
 
 

@@ -1,17 +1,33 @@
 """The interface of a source."""
 
 from collections.abc import Iterator
+from enum import Enum, auto
 from typing import Protocol
 
 from ...codec.picture import Picture, VideoFormat
 
+Timed = tuple[float, Picture]  # with its time in seconds, by the source's own account
+
+
+class Pace(Enum):
+    """What is known of when a source's frames come."""
+
+    FILE = auto()  # as soon as they are asked for
+    COUNTED = auto()  # when they come, which may be ahead of time; their stated rate may be wrong
+    STAMPED = auto()  # the same, but they carry timestamps
+    REAL_TIME = auto()  # never ahead of time
+
 
 class Source(Protocol):
     format: VideoFormat
-    live: bool  # a pipe or a stream, whose frames come when they come; a file never waits
+    pace: Pace
 
     def __iter__(self) -> Iterator[Picture]:
         """One pass, blocking, with one picture of `format` for each frame time."""
+        ...
+
+    def timed(self) -> Iterator[Timed]:
+        """The same pass, but with the frames as evenly or unevenly as they were captured."""
         ...
 
     def close(self) -> None:

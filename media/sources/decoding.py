@@ -40,7 +40,7 @@ class Video:
         self._codec.thread_type = "SLICE" if live else "AUTO"
         # `av` turns this on. It reads ahead, and invents times in the wrong order for B frames.
         container.flags &= ~ContainerFlags.gen_pts.value
-        self._timed = Flags.no_timestamps not in Flags(container.format.flags)
+        self.has_times = Flags.no_timestamps not in Flags(container.format.flags)
         rates = self._stream.guessed_rate, self._stream.average_rate
         usable = (rate for rate in rates if rate and LOWEST_FPS <= rate <= _HIGHEST_FPS)
         self.fps = next(usable, Fraction(DEFAULT_FPS))
@@ -49,8 +49,8 @@ class Video:
         """Times are in seconds. A last frame that lasts long comes again for its last moment."""
         last = None
         for last in self._shaped():
-            yield last[0].time if self._timed else None, last
-        if last and self._timed and last[0].pts is not None:
+            yield last[0].time if self.has_times else None, last
+        if last and self.has_times and last[0].pts is not None:
             frame = last[0]
             beyond = frame.duration * (frame.time_base or 0) - 1 / self.fps
             if beyond * self.fps > 0.5:

@@ -13,14 +13,18 @@ from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
 from ...common.limits import SIZE_RULE
 from ..fitting import Fitter, natural_format, resized
+from ..urls import scheme_of
+from .base import Pace, Timed
 from .byte_stream import ByteStream
-from .decoding import DECODER_OPTIONS, DEFAULT_FPS, Video
+from .decoding import DECODER_OPTIONS, DEFAULT_FPS, Shaped, Video
 from .read_ahead import ReadAhead
-from .retiming import retime
+from .retiming import evenly, filled, retime, thinned, timeline
 
 _TIMEOUT, _RTSP_TIMEOUT = 15.0, 5.0  # seconds of silence; the second once RTSP is playing
 _OPTIONS = {"framerate": str(DEFAULT_FPS), "rtsp_flags": "prefer_tcp"}
-_HURRIED = {"analyzeduration": "400000"}  # microseconds
+# Microseconds of a stream that FFmpeg may study before it gives a frame. Its own limit is 5 s.
+_STUDY, _HURRIED_STUDY = "1500000", "400000"
+_REAL_TIME = ("rtsp", "rtsps", "rtmp", "rtmps", "rtp", "udp")  # HTTP may come faster than it plays
 _PLAYLISTS = ("hls", "dash", "sdp")  # their size says nothing of the stream's
 _CLOCKLESS = ("mov", "gif", "apng")  # they store how long each frame lasts, so nothing can jump
 # A longer pause between timestamps is taken for a jump of the clock, in seconds.
@@ -29,7 +33,7 @@ _GAP_LIVE, _GAP_FILE, _GAP_STILL = 0.5, 1.5, 60.0
 
 class MediaSource:
     format: VideoFormat
-    live: bool
+    pace: Pace
 
     def __init__(
         self,
@@ -40,28 +44,51 @@ class MediaSource:
         remote: bool = False,
         hurry: bool = False,
     ) -> None:
-        """`origin` is as FFmpeg wants it, and `name` is for messages.
-
-        FFmpeg may study a stream for 5 s before it gives a frame; `hurry` cuts that short.
-        """
-        self._options = _OPTIONS | (_HURRIED if hurry else {})
+        """`origin` is as FFmpeg wants it, and `name` is for messages."""
+        self._piped = isinstance(origin, ByteStream) and origin.live
+        self._options = dict(_OPTIONS)
+        if remote or self._piped:
+            self._options["analyzeduration"] = _HURRIED_STUDY if hurry else _STUDY
         self._origin = origin
         self._name = name
         self._remote = remote
-        self._pictures = ReadAhead(self._read(size, fps))
-        self._first = [next(self._pictures)]
+        self._asked_fps = fps
+        self._fitted: tuple[av.VideoFrame, Picture] | None = None
+        self._decoded = ReadAhead(self._read(size))
+        self._frames = chain([next(self._decoded)], self._decoded)
+        self._fitter = Fitter(self.format)
 
     def __iter__(self) -> Iterator[Picture]:
-        while self._first:
-            yield self._first.pop()
-        yield from self._pictures
+        return map(self._fit, retime(self._frames, self._own_fps, self.format.fps, *self._gaps))
+
+    def timed(self) -> Iterator[Timed]:
+        if self._asked_fps and self.pace is Pace.FILE:
+            return evenly(self, self._asked_fps)
+        frames = timeline(self._frames, self._own_fps, *self._gaps)
+        if self._asked_fps:
+            frames = thinned(frames, self._asked_fps)
+        elif self.pace is Pace.FILE:
+            frames = filled(frames, self._own_fps)
+        return ((time, self._fit(shaped)) for time, shaped in frames)
 
     def close(self) -> None:
         if isinstance(self._origin, ByteStream):
             self._origin.close()
-        self._pictures.close()
+        self._decoded.close()
 
-    def _read(self, size: tuple[int, int] | None, fps: Fraction | None) -> Generator[Picture]:
+    def _fit(self, shaped: Shaped) -> Picture:
+        """A frame that is repeated is converted once."""
+        if self._fitted is None or self._fitted[0] is not shaped[0]:
+            try:
+                self._fitted = shaped[0], self._fitter.fit(*shaped)
+            except FFmpegError as error:
+                raise self._unreadable(error) from error
+        return self._fitted[1]
+
+    def _unreadable(self, error: FFmpegError) -> MediaError:
+        return MediaError(f"cannot read {self._name} as video: {error.strerror}")
+
+    def _read(self, size: tuple[int, int] | None) -> Generator[tuple[float | None, Shaped]]:
         rtsp = isinstance(self._origin, str) and self._origin.startswith("rtsp")
         timeouts, playing = (_TIMEOUT, _RTSP_TIMEOUT if rtsp else _TIMEOUT), False
         try:
@@ -74,19 +101,18 @@ class MediaSource:
                 timeout=timeouts if self._remote else None,
             ) as container:
                 playing = True
-                yield from self._convert(container, size, fps)
+                yield from self._decode(container, size)
         except ExitError as error:
             raise MediaError(f"{self._name} sent nothing for {timeouts[playing]:g} s") from error
         except FFmpegError as error:
-            raise MediaError(f"cannot read {self._name} as video: {error.strerror}") from error
+            raise self._unreadable(error) from error
 
-    def _convert(
-        self, container: InputContainer, size: tuple[int, int] | None, fps: Fraction | None
-    ) -> Iterator[Picture]:
-        """Sets `live` and `format` before the first picture."""
-        piped = isinstance(self._origin, ByteStream) and self._origin.live
-        self.live = piped or (self._remote and not _has_an_end(container))
-        video = Video(container, self._name, self.live)
+    def _decode(
+        self, container: InputContainer, size: tuple[int, int] | None
+    ) -> Iterator[tuple[float | None, Shaped]]:
+        """Sets `pace` and `format` before the first frame."""
+        live = self._piped or (self._remote and not _has_an_end(container))
+        video = Video(container, self._name, live)
         frames = iter(video)
         if (first := next(frames, None)) is None:
             raise MediaError(
@@ -94,18 +120,22 @@ class MediaSource:
                 f" ({SIZE_RULE})"
             )
         _, (frame, aspect) = first
-        self.format = resized(natural_format(frame, fps or video.fps, aspect), size)
-        gap, still = (max(limit, 2 / float(video.fps)) for limit in _gaps(container, self.live))
-        fitter = Fitter(self.format)
-        shown: tuple[av.VideoFrame, Picture] | None = None
-        for frame, aspect in retime(chain([first], frames), video.fps, self.format.fps, gap, still):
-            if shown is None or shown[0] is not frame:
-                shown = frame, fitter.fit(frame, aspect)
-            yield shown[1]
+        self.format = resized(natural_format(frame, self._asked_fps or video.fps, aspect), size)
+        self.pace = self._live_pace(video) if live else Pace.FILE
+        self._own_fps = video.fps
+        self._gaps = [max(limit, 2 / float(video.fps)) for limit in _gaps(container, live)]
+        yield first
+        yield from frames
+
+    def _live_pace(self, video: Video) -> Pace:
+        if scheme_of(self._name) in _REAL_TIME:
+            return Pace.REAL_TIME
+        return Pace.STAMPED if video.has_times else Pace.COUNTED
 
 
 def _has_an_end(container: InputContainer) -> bool:
-    sized = bool(container.size) and container.format.name not in _PLAYLISTS
+    # An unknown size is None or negative, by the version of `av`.
+    sized = (container.size or 0) > 0 and container.format.name not in _PLAYLISTS
     return sized or bool(container.duration)
 
 

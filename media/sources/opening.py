@@ -8,13 +8,12 @@ from functools import partial
 from ...common.errors import BadSetting, MediaError
 from ..urls import scheme_of, without_secrets
 from ..y4m import MAGIC
-from .base import Source
+from .base import Pace, Source
 from .byte_stream import ByteStream
 from .looping import LoopingSource
 from .reconnecting import ReconnectingSource
 
 SCENE = "scene"
-_REAL_TIME = ("rtsp", "rtsps", "rtmp", "rtmps", "rtp", "udp")  # HTTP may come faster than it plays
 _CAMERA = re.compile(r"camera(?::(.+))?|(/dev/(?:video\d+|v4l/.+))")
 
 
@@ -76,9 +75,9 @@ def _open_url(
     name = without_secrets(url)
     connect = partial(MediaSource, url, name, size, remote=True)
     first = connect(fps)
-    if not (reconnect and first.live):
+    if not reconnect or first.pace is Pace.FILE:
         return first
-    return ReconnectingSource(first, partial(connect, hurry=True), name, scheme in _REAL_TIME)
+    return ReconnectingSource(first, partial(connect, hurry=True), name)
 
 
 def _open_stream(

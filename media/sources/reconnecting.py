@@ -5,12 +5,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from fractions import Fraction
+from typing import TypeVar
 
 from ...codec.picture import Picture
 from ...common.errors import MediaError
-from .backlog import without_backlog
-from .base import Source
-from .refitting import refit
+from .base import Source, Timed
+from .refitting import refitter
+
+Item = TypeVar("Item")
 
 _log = logging.getLogger(__name__)
 
@@ -20,34 +22,34 @@ _RETRY_SECONDS = 0.5
 class ReconnectingSource:
     """Later connections are fitted to the format of the first."""
 
-    live = True
-
-    def __init__(
-        self,
-        first: Source,
-        connect: Callable[[Fraction], Source],
-        name: str,
-        real_time: bool = False,
-    ) -> None:
-        """`connect` takes the frame rate, and `name` is for messages.
-
-        A source that is known to run in `real_time` never has its backlog played.
-        """
-        self._real_time = real_time
+    def __init__(self, first: Source, connect: Callable[[Fraction], Source], name: str) -> None:
+        """`connect` takes the frame rate, and `name` is for messages."""
         self._connect = connect
         self._name = name
         self._source = first
         self._closed = threading.Event()
         self.format = first.format
+        self.pace = first.pace
 
     def __iter__(self) -> Iterator[Picture]:
+        return self._endless(lambda source: map(refitter(source.format, self.format), source))
+
+    def timed(self) -> Iterator[Timed]:
+        return self._endless(self._timed)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._source.close()
+
+    def _timed(self, source: Source) -> Iterator[Timed]:
+        refit = refitter(source.format, self.format)
+        return ((time, refit(picture)) for time, picture in source.timed())
+
+    def _endless(self, read: Callable[[Source], Iterator[Item]]) -> Iterator[Item]:
         while True:
             try:
                 with closing(self._source) as source:
-                    pictures = iter(source)
-                    if self._real_time:
-                        pictures = without_backlog(pictures, float(1 / self.format.fps))
-                    yield from refit(pictures, source.format, self.format)
+                    yield from read(source)
                 cause = f"{self._name} ended its stream"
             except MediaError as error:
                 cause = str(error)
@@ -57,10 +59,6 @@ class ReconnectingSource:
             if not self._reconnect():
                 return
             _log.info("%s is back", self._name)
-
-    def close(self) -> None:
-        self._closed.set()
-        self._source.close()
 
     def _reconnect(self) -> bool:
         while not self._closed.wait(_RETRY_SECONDS):

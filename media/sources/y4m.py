@@ -9,8 +9,9 @@ import numpy as np
 from ...codec.picture import Picture, Plane
 from ...common.errors import MediaError
 from ..y4m import FRAME_MARK, MAGIC, Y4mHeader, parse_header
+from .base import Pace, Timed
 from .byte_stream import ByteStream
-from .retiming import retime
+from .retiming import evenly, retime
 
 _LONGEST_LINE = 4096
 
@@ -23,7 +24,7 @@ class Y4mSource:
     ) -> None:
         self._stream = stream
         self._header: Y4mHeader | None = self._read_header()
-        self.live = stream.live
+        self.pace = Pace.COUNTED if stream.live else Pace.FILE
         self.format = replace(self._header.format, fps=fps or self._header.format.fps)
         if size or not _is_plain(self._header):
             from ..fitting import natural_format, resized
@@ -41,6 +42,9 @@ class Y4mSource:
                 yield from (Picture(*planes) for planes in timed)
             else:
                 yield from self._converted(timed, header)
+
+    def timed(self) -> Iterator[Timed]:
+        return evenly(self, self.format.fps)
 
     def close(self) -> None:
         self._stream.close()

@@ -11,7 +11,6 @@ from mendcast.common.rtp.packet import Flow
 from mendcast.lab.clips import Clip
 from mendcast.lab.clock import VirtualClock
 from mendcast.netem.model import LinkSettings
-from mendcast.server.rtp.media_clock import MediaClock
 from support.calls import flow_of, looping_clip, run_call, start_call
 
 LINK = LinkSettings(delay=0.02, rate=400e3)
@@ -62,15 +61,6 @@ def test_no_datagram_in_either_direction_passes_the_mtu(fec):
     link = LinkSettings(loss=0.3, burst_packets=5, delay=0.03)
     record = run_call(looping_clip(45), link, mtu=256, fec=fec, slices="row", max_bitrate=1e6)
     assert max(len(datagram) for _, datagram in record.sent + record.feedback) <= 256
-
-
-def test_timestamps_stay_on_the_grid_through_jitter_and_skip_a_stall():
-    clock, times = MediaClock(Fraction(25), 0), [0, 0.055, 0.08, 0.19, 0.19, 0.2, 1.24, 1.28]
-    assert [clock.stamp(time + 1e-6 * at)[0] // 3600 for at, time in enumerate(times)] == [
-        *range(6),
-        31,
-        32,
-    ]
 
 
 @pytest.mark.parametrize("one_way_loss", [None, 0.0])

@@ -11,18 +11,23 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from mendcast.api import Sender
 from mendcast.codec.picture import VideoFormat
+from mendcast.media.sources.base import Pace
+from mendcast.media.sources.retiming import evenly
 from support.clips import natural_pictures
 
 
 class SmallSource:
     """Endless, at 15 frames a second."""
 
-    live = False
+    pace = Pace.FILE
     format = VideoFormat(176, 144, Fraction(15))
 
     def __iter__(self):
         pictures = natural_pictures(30)
         return cycle(pictures + pictures[::-1])
+
+    def timed(self):
+        return evenly(self, self.format.fps)
 
     def close(self):
         pass

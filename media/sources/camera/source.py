@@ -1,4 +1,4 @@
-"""A camera as a source: always its newest picture, at a constant rate."""
+"""A camera as a source: always its newest picture."""
 
 import logging
 import os
@@ -13,8 +13,9 @@ from ....codec.picture import Picture, VideoFormat
 from ....common.errors import MediaError
 from ...children import module_command, opencv_fault, start_child, stop_child
 from ...pipes import enlarge_pipe
-from ..refitting import refit
-from ..retiming import retime
+from ..base import Pace, Timed
+from ..refitting import refitter
+from ..retiming import retime, thinned
 from .devices import GRABBER, why_unusable
 from .messages import GRABBED_AT, MODE, SAME_RATE, USUAL_FPS
 
@@ -26,11 +27,12 @@ _LONGEST_FILLED_GAP = 0.15  # more repeats than this, in one burst, would hold u
 
 
 class CameraSource:
-    live = True
+    pace = Pace.REAL_TIME
 
     def __init__(self, device: str, size: tuple[int, int] | None, fps: Fraction | None) -> None:
         """`device` is from `find_device`. What the camera cannot do is made up by conversion."""
         self._device = device
+        self._asked_fps = fps
         self._grabber, mode = _start_grabber(self._device, size, float(fps or USUAL_FPS))
         width, height, real_fps, claimed_fps, mjpeg = MODE.unpack(mode)
         rate = Fraction(real_fps).limit_denominator(1001)
@@ -53,7 +55,12 @@ class CameraSource:
     def __iter__(self) -> Iterator[Picture]:
         gap = max(_LONGEST_FILLED_GAP, 2.5 / float(self._own.fps))
         pictures = retime(self._fresh(), self._own.fps, self.format.fps, gap)
-        return refit(pictures, self._own, self.format)
+        return map(refitter(self._own, self.format), pictures)
+
+    def timed(self) -> Iterator[Timed]:
+        frames = thinned(self._fresh(), self._asked_fps) if self._asked_fps else self._fresh()
+        refit = refitter(self._own, self.format)
+        return ((grabbed_at, refit(picture)) for grabbed_at, picture in frames)
 
     def close(self) -> None:
         with self._changed:

@@ -9,6 +9,8 @@ from itertools import count, takewhile
 import numpy as np
 
 from ....codec.picture import Picture, VideoFormat
+from ..base import Pace, Timed
+from ..retiming import evenly
 from . import landscape, vehicles
 from .lake import reflect
 from .layer import Layer
@@ -71,7 +73,7 @@ class SceneSource:
     """Endless, and the same on every run."""
 
     def __init__(self, size: tuple[int, int] | None, fps: Fraction | None) -> None:
-        self.live = False
+        self.pace = Pace.FILE
         self.format = replace(FORMAT, fps=fps or FORMAT.fps)
         if size:
             from ...fitting import resized
@@ -90,6 +92,9 @@ class SceneSource:
 
         fitter = Fitter(self.format)
         return (fitter.fit(frame_of(each.planes, FORMAT), Fraction(1)) for each in pictures)
+
+    def timed(self) -> Iterator[Timed]:
+        return evenly(self, self.format.fps)
 
     def close(self) -> None:
         self._closed = True

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from mendcast.common.errors import BadSetting
-from mendcast.media.sources import backlog, media, reconnecting
+from mendcast.media.sources import media, reconnecting
 from mendcast.media.sources.opening import open_source
 from support.commands import running
 from support.media import write_video
@@ -42,37 +42,6 @@ def test_a_clip_with_no_frames_does_not_spin(tmp_path):
 def test_only_a_file_loops(name):
     with pytest.raises(BadSetting, match="--loop needs a file"):
         open_source(name, loop=True)
-
-
-def test_a_backlog_is_passed_over():
-    arrivals = [0, 0, 0, 1, 2, 3.8, 4, 5, 25, 25, 25, 26, 27]  # in frame times
-    now = [0]
-
-    def pictures():
-        for now[0] in arrivals:
-            yield now[0]
-
-    kept = backlog.without_backlog(pictures(), 1, lambda: now[0])
-    assert list(kept) == [1, 2, 3.8, 4, 5, 26, 27]
-
-
-@pytest.mark.parametrize(
-    ("arrivals", "kept"),
-    [
-        ([0, 0, 0, 0], [0, 1, 2, 3]),  # ahead
-        ([0, 2, 4, 6], [0, 1, 2, 3]),  # slow
-        ([0, 4, 4, 4, 4, 4, 4, 4, 4, 4], [0, 1, 3, 5, 7, 8, 9]),  # three frames behind
-        ([0, 9, 10, 10, 10], [0, 1, 2, 3, 4]),  # nothing piled up
-    ],
-)
-def test_a_stall_is_made_up_for_and_no_more(arrivals, kept):
-    now = [0]
-
-    def pictures():
-        for index, now[0] in enumerate(arrivals):
-            yield index
-
-    assert list(backlog.catching_up(pictures(), 1, lambda: now[0])) == kept
 
 
 @pytest.mark.parametrize("reconnect", [True, False])

@@ -8,6 +8,7 @@ import pytest
 
 from mendcast.common.errors import MediaError
 from mendcast.media.capture import Capture
+from mendcast.media.sources.base import Pace
 from mendcast.media.sources.opening import open_source
 from support.media import quadrants, write_video
 
@@ -25,7 +26,7 @@ def test_a_frame_is_handed_over_without_waiting_for_the_next(pipe):
     name, writer = pipe
     writer.write(b"YUV4MPEG2 W2 H2 F30000:1001 I? A0:0 C420paldv XYSCSS=420 XCOLORRANGE=FULL\n")
     with ThreadPoolExecutor(1) as thread, closing(open_source(name)) as source:
-        assert (source.live, source.format.full_range) == (True, True)
+        assert (source.pace, source.format.full_range) == (Pace.COUNTED, True)
         assert (source.format.fps, source.format.pixel_aspect) == (Fraction(30000, 1001), 1)
         pictures = iter(source)
         for mark in (b"FRAME\n", b"FRAME Xnote=1\n"):
@@ -78,4 +79,4 @@ def test_other_containers_can_be_piped(pipe, tmp_path):
     writer.write(Path(write_video(tmp_path / "a.mkv", [quadrants()] * 3)).read_bytes())
     writer.close()
     with closing(open_source(name)) as source:
-        assert (source.live, len(list(source))) == (True, 3)
+        assert (source.pace, len(list(source))) == (Pace.STAMPED, 3)

@@ -5,6 +5,7 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler
 from itertools import islice
 from pathlib import Path
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -12,8 +13,10 @@ import pytest
 from PIL import Image
 
 from mendcast.common.errors import MediaError
+from mendcast.media.sources import media
+from mendcast.media.sources.base import Pace
 from mendcast.media.sources.opening import open_source
-from mendcast.media.sources.retiming import retime
+from mendcast.media.sources.retiming import retime, thinned
 from support.clips import clip_path, natural_pictures
 from support.media import QUADRANTS, corner_colours, quadrants, write_video
 from support.servers import http_server
@@ -272,7 +275,7 @@ def test_a_file_on_a_server_is_played_once(tmp_path, monkeypatch, name, codec):
         http_server(partial(SimpleHTTPRequestHandler, directory=tmp_path)) as host,
         closing(open_source(f"HTTP://{host}/{name}")) as source,
     ):
-        assert (source.live, len(list(islice(source, 9)))) == (False, 3)
+        assert (source.pace, len(list(islice(source, 9)))) == (Pace.FILE, 3)
 
 
 def test_a_password_stays_out_of_messages():
@@ -289,3 +292,28 @@ def test_the_scene_repeats_exactly_and_keeps_moving():
     assert [p.to_i420() for p in fast[::2]] == [p.to_i420() for p in slow]
     assert (fast[0].y != fast[1].y).mean() > 0.3
     assert next(iter(open_source("scene", size=(160, 90)))).y.shape == (90, 160)
+
+
+def timed(name, **choices):
+    with closing(open_source(str(name), **choices)) as source:
+        frames = [(round(1000 * at), round((p.y[0, 0] - 16) / 8.6)) for at, p in source.timed()]
+        return round(1000 / source.format.fps), frames
+
+
+def test_a_file_of_variable_rate_is_sent_with_its_own_times(tmp_path):
+    times = [0, 40, 80, 90, 100, 110, 150, 310, 350]
+    step, frames = timed(write_video(tmp_path / "a.mkv", greys(9), times=times))
+    assert {(at, shade) for shade, at in enumerate(times)} <= set(frames)
+    assert np.diff([at for at, _ in frames]).max() <= 1.75 * step
+
+
+@pytest.mark.parametrize(("own", "kept"), [(60, 300), (50, 300), (30, 300), (21, 210)])
+def test_live_frames_are_thinned_to_the_rate_asked_for(own, kept):
+    frames = [(n / own + 0.004 * (n % 3 == 1), n) for n in range(10 * own)]
+    assert len([*thinned(frames, Fraction(30))]) == pytest.approx(kept, abs=1)
+
+
+@pytest.mark.parametrize("size", [None, 0, -1, -38])
+def test_a_url_of_unknown_size_is_live(size):
+    container = SimpleNamespace(size=size, duration=None, format=SimpleNamespace(name="mpegts"))
+    assert not media._has_an_end(container)
