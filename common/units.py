@@ -10,6 +10,7 @@ from .limits import FPS_RULE, SIZE_RULE, is_too_large, nearest_fps
 _QUANTITY = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S*)\s*")
 _RATE_UNIT = re.compile(r"([kKmMgG]?)(?:(?i:bits?(?:/s|ps)?)|b(?:ps|/s)?)?")
 _RATE_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+_BYTES = {"B": 1, "kB": 1e3, "KB": 1e3, "MB": 1e6, "KiB": 1 << 10, "MiB": 1 << 20}
 _SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0}
 _SMALLEST_BARE_RATE = 10_000  # below this, a number with no unit probably meant kbit/s or Mbit/s
 
@@ -35,6 +36,14 @@ def parse_duration(text: str) -> float:
     if not unit and number:
         raise BadSetting(f"duration {text!r} is ambiguous: write {number:g}ms or {number:g}s")
     return number * _SECONDS[unit.lower() or "s"]
+
+
+def parse_bytes(text: str) -> int:
+    """From `250kB`, `1.5MB`, `64KiB` or `3000B`. A small b would mean bits."""
+    number, unit = _split(text)
+    if number is None or unit not in _BYTES or not 1 <= number * _BYTES[unit] < 1e12:
+        raise BadSetting(f"{text!r} is not a number of bytes: write it like 250kB or 3000B")
+    return round(number * _BYTES[unit])
 
 
 def parse_share(text: str) -> float:

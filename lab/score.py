@@ -10,10 +10,12 @@ import numpy as np
 from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, Plane, VideoFormat
 from ..common.rtp.packet import CLOCK_RATE
+from .age import Thumbnail, ages, most_like, thumbnail
 from .metrics import psnr
 
 FREEZE = 0.15  # seconds beyond a frame's own time with no change of picture
 _SCREENS_KEPT = 64
+_SOURCES_KEPT = 256
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,8 @@ class Score:
     frozen: float  # share of the time
     exact: float  # share of frames shown just as the sender coded them
     delay_seconds: float | None  # median
+    stale: float  # share of the time in which the picture is over 150 ms past its deadline
+    age_p99_seconds: float  # since the capture of the picture on the screen, over time
 
 
 class Scorer:
@@ -48,6 +52,9 @@ class Scorer:
         self._screens: deque[tuple[float, Plane]] = deque([(-np.inf, grey)], _SCREENS_KEPT)
         self._last_source: Plane = grey
         self._changes: list[float] = []
+        self._dates: list[tuple[float, float]] = []  # when shown, and when captured
+        # The source of the picture on the screen, and those after it.
+        self._candidates: deque[tuple[float, Thumbnail]] = deque(maxlen=_SOURCES_KEPT)
 
     def add_source(self, timestamp: int, captured_at: float, picture: Picture) -> None:
         self._waiting.append((timestamp, captured_at, picture))
@@ -64,6 +71,9 @@ class Scorer:
         still = source is not None and np.array_equal(source.y, self._last_source)
         if still or not np.array_equal(frame.picture.y, self._screens[-1][1]):
             self._changes.append(now)
+            self._date(frame, now)
+        elif frame.exact:
+            self._date(frame, now)
         self._last_source = self._last_source if source is None else source.y
         self._screens.append((now, frame.picture.y))
         return source
@@ -80,6 +90,8 @@ class Scorer:
         moments = [begin, *(time for time in self._changes if begin < time < end), end]
         gaps = (later - earlier for earlier, later in pairwise(moments))
         frozen = sum(gap for gap in gaps if gap > self._interval + FREEZE)
+        first = self.frames[0].captured_at
+        stale, age_p99 = ages([(-np.inf, first), *self._dates], begin, end, self._latency)
         return Score(
             frames=len(frames),
             psnr=statistics.fmean(frame.psnr for frame in frames),
@@ -88,10 +100,24 @@ class Scorer:
             frozen=frozen / max(end - begin, self._interval),
             exact=statistics.fmean(frame.exact for frame in frames),
             delay_seconds=delay,
+            stale=stale,
+            age_p99_seconds=age_p99,
         )
+
+    def _date(self, frame: ShownFrame, now: float) -> None:
+        """A picture that is mostly guessed is as old as the source that it is most like."""
+        if not self._candidates:
+            return
+        index = len(self._candidates) - 1
+        if frame.concealed.mean() > 0.5:
+            index = most_like(frame.picture.y, [small for _, small in self._candidates])
+        for _ in range(index):
+            self._candidates.popleft()
+        self._dates.append((now, self._candidates[0][0]))
 
     def _score_next(self, shown: ShownFrame | None, now: float) -> Picture | None:
         _, captured_at, source = self._waiting.popleft()
+        self._candidates.append((captured_at, thumbnail(source.y)))
         luma = self._screens[-1][1] if shown is None else shown.picture.y
         quality = on_time = psnr(source.y, luma)
         deadline = captured_at + self._latency

@@ -48,6 +48,8 @@ class Summary:
     bitrate: float
     loss: float
     residual_loss: float
+    stale: float
+    age_p99_seconds: float
 
 
 def start_call(clock: VirtualClock, clip: Clip, scenario: Scenario, lane: Lane, seed: int) -> Call:
@@ -62,6 +64,7 @@ def start_call(clock: VirtualClock, clip: Clip, scenario: Scenario, lane: Lane, 
 
 
 def run_once(clip: Clip, scenario: Scenario, seed: int) -> Run:
+    scenario = replace(scenario, link=replace(scenario.link, seed=seed))
     clock, lane = VirtualClock(), Lane(scenario.link, seed)
     call = start_call(clock, clip, scenario, lane, seed)
     clock.run(until=call.is_over)
@@ -104,6 +107,8 @@ def summarise(runs: Sequence[Run]) -> Summary:
         bitrate=mean(lambda run: run.bitrate),
         loss=mean(lambda run: run.loss),
         residual_loss=mean(lambda run: run.residual_loss),
+        stale=mean(lambda run: run.score.stale),
+        age_p99_seconds=mean(lambda run: run.score.age_p99_seconds),
     )
 
 

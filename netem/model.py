@@ -1,20 +1,23 @@
 """One direction of a link: a queue, then loss, then delay. No I/O and no clock."""
 
+import math
 from dataclasses import dataclass
 from random import Random
 
 from .bit_errors import BitErrors
-from .bottleneck import RateQueue, TraceQueue
+from .bottleneck import Backlog, RateQueue, TraceQueue
 from .loss.base import LossModel
 from .loss.independent import IndependentLoss
 from .loss.packet_bursts import PacketBursts
 from .loss.timed_bursts import TimedBursts
-from .settings import LinkSettings
+from .rate_trace import RateTrace, Row
+from .settings import LinkSettings, radio_link
 
-__all__ = ["Lane", "LaneCounters", "LinkSettings"]
+__all__ = ["Lane", "LaneCounters", "LinkSettings", "radio_link"]
 
 IP_UDP_BYTES = 28
 REORDER_HOLD = 0.02  # seconds
+_UNMEASURED = Row(0, 0)
 
 
 @dataclass
@@ -41,6 +44,8 @@ class Lane:
         }
         self._rate_queue = RateQueue()
         self._trace_queue: TraceQueue | None = None
+        self._rows: RateTrace | None = None
+        self._backlog = Backlog()
         self._origin: float | None = None
         self._last_arrival = 0.0
         self._settings = LinkSettings()
@@ -55,8 +60,12 @@ class Lane:
 
     @settings.setter
     def settings(self, new: LinkSettings) -> None:
-        if new.trace != self._settings.trace:
-            self._trace_queue = TraceQueue(new.trace) if new.trace else None
+        old, trace = self._settings, new.replayed
+        stretch = new.trace_start, new.trace_scale
+        if (trace, *stretch) != (old.replayed, old.trace_start, old.trace_scale):
+            self._trace_queue = TraceQueue(trace, *stretch) if trace else None
+            self._rows = trace if isinstance(trace, RateTrace) else None
+            self._backlog = Backlog()
         self._loss = _loss_model(new, self._random["loss"])
         self._bit_errors = BitErrors(new.ber, self._random["bits"]) if new.ber else None
         self._settings = new
@@ -73,26 +82,51 @@ class Lane:
         if departure is None:
             counters.overflowed += 1
             return []
-        if self._loss and self._loss.loses(departure):
+        link = self._settings
+        row = self._rows.row_at(departure + link.trace_start) if self._rows else _UNMEASURED
+        if self._loses(departure, row.loss):
             counters.lost += 1
             return []
         counters.delivered += 1
-        arrival = self._delay(now + (departure - elapsed)), self._damage(data)
+        if link.batch:
+            departure = max(departure, link.batch * math.ceil(departure / link.batch - 1e-9))
+        delay = link.delay if row.delay is None else row.delay
+        arrival = self._delay(now + (departure - elapsed), delay), self._damage(data)
         if self._happens("duplicate", self._settings.duplicate):
             return [arrival, arrival]
         return [arrival]
 
-    def _queue(self, size: int, elapsed: float) -> float | None:
+    def rate_before(self, now: float, seconds: float) -> float | None:
+        """What the link could carry in those last seconds, in bit/s; None if it has no limit."""
         link = self._settings
+        elapsed = 0.0 if self._origin is None else now - self._origin
         if self._trace_queue:
-            return self._trace_queue.admit(size, elapsed, link.queue)
-        if link.rates:
-            return self._rate_queue.admit(size, elapsed, link.rates, link.rate_period, link.queue)
-        return elapsed
+            return self._trace_queue.mean_rate(max(elapsed - seconds, 0), max(elapsed, seconds))
+        turn = int(max(elapsed - seconds / 2, 0) // link.rate_period)
+        return link.rates[turn % len(link.rates)] if link.rates else None
 
-    def _delay(self, departure: float) -> float:
-        delay, jitter = self._settings.delay, self._settings.jitter
-        if jitter:
+    def _queue(self, size: int, elapsed: float) -> float | None:
+        link, waiting = self._settings, self._backlog.bytes_at(elapsed)
+        if link.queue_bytes and waiting and waiting + size > link.queue_bytes:
+            return None
+        wait = math.inf if link.queue_bytes else link.queue
+        if self._trace_queue:
+            departure = self._trace_queue.admit(size, elapsed, wait)
+        elif link.rates:
+            departure = self._rate_queue.admit(size, elapsed, link.rates, link.rate_period, wait)
+        else:
+            return elapsed
+        if departure is not None:
+            self._backlog.add(size, departure)
+        return departure
+
+    def _loses(self, departure: float, measured: float | None) -> bool:
+        if measured is not None:
+            return self._happens("loss", measured)
+        return self._loss is not None and self._loss.loses(departure)
+
+    def _delay(self, departure: float, delay: float) -> float:
+        if jitter := self._settings.jitter:
             delay = max(0.0, delay + self._random["jitter"].uniform(-jitter, jitter))
         arrival = max(departure + delay, self._last_arrival)
         if self._happens("reorder", self._settings.reorder):

@@ -1,10 +1,12 @@
-"""How bursts and stepping rates are written."""
+"""How bursts, stepping rates, queues and traces are written."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ..common.errors import BadSetting
-from ..common.units import parse_bitrate, parse_duration
+from ..common.units import parse_bitrate, parse_bytes, parse_duration
 from .settings import LinkSettings
+from .trace import RateTrace, Trace, load_trace
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,39 @@ class Burst:
 class Rates:
     rate: float | tuple[float, ...]
     period: float
+
+
+@dataclass(frozen=True)
+class Queue:
+    seconds: float = LinkSettings.queue
+    bytes: int | None = None
+
+
+@dataclass(frozen=True)
+class Replay:
+    trace: Trace | RateTrace | Literal["radio"]
+
+
+def parse_queue(text: str) -> Queue:
+    """`100ms` is the longest wait and `250kB` is a size."""
+    if text.strip()[-1:] in tuple("BbkKM"):
+        return Queue(bytes=parse_bytes(text))
+    try:
+        return Queue(seconds=parse_duration(text))
+    except BadSetting as error:
+        raise BadSetting(f"{error}, or give a size such as 250kB") from error
+
+
+def parse_trace(text: str) -> Replay:
+    return Replay("radio" if text == "radio" else load_trace(text))
+
+
+def parse_scale(text: str) -> float:
+    """`0.4`, `40%` or `2`."""
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError as error:
+        raise BadSetting(f"{text!r} is not a factor: write it like 0.4 or 2") from error
 
 
 def parse_burst(text: str) -> Burst:

@@ -21,7 +21,10 @@ from support.commands import free_address, running, wait_for_stats
 from support.dashboards import figures_when
 from support.udp import ANY_PORT
 
-LINK = "loss burst delay jitter reorder duplicate rate trace queue ber seed"
+LINK = (
+    "loss burst delay jitter reorder duplicate rate trace queue ber seed "
+    "batch trace-start trace-scale"
+)
 SENDER = (
     "max-bitrate mtu one-way threads refresh refresh-count fec congestion slices fmo hiding "
     "keyint qp"

@@ -8,7 +8,7 @@ import pytest
 
 from mendcast.cli import COMMANDS, main
 from mendcast.netem import relay
-from mendcast.netem.settings import LinkSettings
+from mendcast.netem.settings import LinkSettings, radio_link
 
 MENDCAST = [sys.executable, "-c", "import sys, mendcast.cli; sys.exit(mendcast.cli.main())"]
 NETEM = ["netem", "127.0.0.1:0", "127.0.0.1:5004"]
@@ -53,6 +53,12 @@ def test_misuse_gets_one_line(capsys, arguments, cause):
         ("--loss 5% --burst 3 --rate 1M", LinkSettings(loss=0.05, burst_packets=3, rate=1e6)),
         ("--burst 25ms --seed 4 --ber 1e-5", LinkSettings(burst_seconds=0.025, seed=4, ber=1e-5)),
         ("--rate 2M,500k@5s --queue 1s", LinkSettings(rate=(2e6, 5e5), rate_period=5, queue=1)),
+        ("--rate 1M --queue 64KiB", LinkSettings(rate=1e6, queue_bytes=65536)),
+        ("--trace radio --batch 8ms --delay 25ms --seed 3", radio_link(3)),
+        (
+            "--trace radio --queue 1s --trace-start 2min --trace-scale 40%",
+            LinkSettings(trace="radio", queue=1, trace_start=120, trace_scale=0.4),
+        ),
     ],
 )
 def test_link_flags(monkeypatch, flags, expected):
