@@ -20,6 +20,7 @@ def receive(
     ] = None,
     overwrite: bool = False,
     once: bool = False,
+    sdp: Annotated[str | None, Parameter(metavar="FILE")] = None,
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
     page: WebFlags = NO_WEB,
@@ -45,9 +46,12 @@ def receive(
         Replace a file that exists.
     once
         Exit when the sender ends its stream, rather than wait for the next.
+    sdp
+        A third-party sender's SDP file, for a stream that has no parameter sets in it.
     stats
         Append statistics to this file, as a JSON line each second.
     """
+    from ..client.sdp import read_parameter_sets
     from ..common.net.address import parse_address
     from .running.event_loop import run
     from .running.receiving import receive_to
@@ -57,6 +61,7 @@ def receive(
         from ..web.watching import watch
 
         watcher = partial(watch, page_address)
-    settings = replace(receiver.settings(), key=secret.find())
+    parameter_sets = () if sdp is None else read_parameter_sets(sdp)
+    settings = replace(receiver.settings(), key=secret.find(), parameter_sets=parameter_sets)
     outputs = output or ([] if watcher else [None])
     run(receive_to(address, settings, outputs, overwrite, once, stats, watcher))

@@ -73,9 +73,11 @@ class ReceiverEndpoint:
             self._stopped.set_exception(error)
 
     def close(self) -> None:
-        self._closed = True
+        was_closed, self._closed = self._closed, True
         self._timer.cancel()
         self._udp.close()
+        if not was_closed and (play := self.receiver.last_job(time.monotonic())):
+            self._decoder_thread.submit(self._play, play)
         self._decoder_thread.shutdown()
 
     def _on_datagram(self, datagram: bytes, source: SocketAddress) -> None:

@@ -1,22 +1,25 @@
 """The receiver: datagrams in, pictures and feedback out. It does no I/O and reads no clock."""
 
+import logging
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
+from typing import TypeVar
 
 from ..codec.conceal.registry import concealment
 from ..codec.decoder import Decoder
 from ..common.errors import MalformedPacket
 from ..common.net.address import SocketAddress
-from ..common.rtp.h264_payload import is_h264
 from ..common.rtp.mtu import LARGEST_MTU
 from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, RtpPacket, read_rtp
 from ..common.rtp.rtcp import Compound, is_rtcp
 from ..common.rtp.status import SenderStatus
 from .admission import Admission, Reply
+from .rtp.mendcast_stream import MendcastStream
+from .rtp.probation import Arrival, Probation, has_sps
 from .rtp.stream import Stream
-from .rtp.third_party import Probation
+from .rtp.third_party import ThirdPartyStream
 from .settings import ReceiverSettings
 from .statistics import ReceiverStatistics
 from .video.fallback import Fallback
@@ -24,7 +27,16 @@ from .video.player import Player
 from .video.shown import ShownFrame
 from .video.timeline import Timeline
 
+_log = logging.getLogger(__name__)
+
 _ONLY_PEER = ("", 0)  # where there are no sockets
+_STATIC_TYPES = range(35)  # payload types that RFC 3551 gives to other codecs
+_NO_PARAMETER_SETS = (
+    "the stream has brought no H.264 parameter sets (SPS and PPS): give its SDP file with --sdp,"
+    " or have the sender repeat them"
+)
+
+Kind = TypeVar("Kind", bound=Stream)
 
 
 class Receiver:
@@ -44,8 +56,9 @@ class Receiver:
         self._probation = Probation()
         self._timeline = Timeline()
         self._bad_datagrams = 0
+        self._has_warned = False
         self.stream: Stream | None = None
-        self.player = self._new_player()
+        self.player = self._new_player(in_order=False)
 
     @property
     def feedback_due(self) -> float:
@@ -83,7 +96,7 @@ class Receiver:
         try:
             if (plain := self._admission.admit(datagram, source, unix_time)) is None:
                 return True
-            if is_rtcp(plain):
+            if is_rtcp(plain) and not self._only_looks_like_rtcp(plain):
                 taken = self._take_report(Compound.parse(plain), len(plain), now)
             else:
                 taken = self._take_packet(*read_rtp(plain), len(plain), now)
@@ -106,17 +119,32 @@ class Receiver:
             return None
         return lambda: (self._timeline.place(frame, player, now) for frame in player.play(job))
 
+    def last_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
+        """On closing: for the frames of a third-party stream that are still held."""
+        if not isinstance(self.stream, ThirdPartyStream):
+            return None
+        self.stream.end()
+        return self.next_job(now)
+
+    def _only_looks_like_rtcp(self, datagram: bytes) -> bool:
+        """A marked packet of a payload type from 64 to 95 does (RFC 5761, section 4)."""
+        stream = self._stream_of(int.from_bytes(datagram[8:12]), ThirdPartyStream)
+        return stream is not None and stream.payload_type == datagram[1] & 0x7F
+
     def _take_report(self, compound: Compound, size: int, now: float) -> bool:
         has_checksums = isinstance(compound.status, SenderStatus)
         if has_checksums and not compound.bye:
-            self._adopt(compound.ssrc, True, now)
-        if stream := self._stream_of(compound.ssrc, has_checksums):
+            self._adopt(compound.ssrc, MendcastStream, now)
+        if stream := self._stream_of(
+            compound.ssrc, MendcastStream if has_checksums else ThirdPartyStream
+        ):
             stream.take_report(compound, size, now)
         return stream is not None
 
     def _take_packet(self, packet: RtpPacket, integrity: Integrity, size: int, now: float) -> bool:
         # A third-party sender's own padding may pass for the short check of a header.
-        padded = integrity is Integrity.PAYLOAD_DAMAGED and self._stream_of(packet.ssrc, False)
+        damaged = integrity is Integrity.PAYLOAD_DAMAGED
+        padded = damaged and self._stream_of(packet.ssrc, ThirdPartyStream)
         if integrity is Integrity.UNCHECKED or padded:
             return self._take_third_party_packet(packet, size, now)
         if not 0 <= packet.payload_type - MEDIA_PAYLOAD_TYPE < len(Flow):
@@ -125,58 +153,64 @@ class Receiver:
             return False
         flow = Flow(packet.payload_type - MEDIA_PAYLOAD_TYPE)
         ssrc = (packet.ssrc - flow) % 2**32
-        stream = self._stream_of(ssrc, True)
-        if integrity is Integrity.PAYLOAD_DAMAGED:
+        stream = self._stream_of(ssrc, MendcastStream)
+        if damaged:
             if stream:
                 stream.take_damaged(flow, packet, now)
             return False
         if stream and stream.feedback.arrivals[flow].has_lost_count(packet.sequence_number, now):
             self.stream = None
-        self._adopt(ssrc, True, now)
-        if stream := self._stream_of(ssrc, True):
+        self._adopt(ssrc, MendcastStream, now)
+        if stream := self._stream_of(ssrc, MendcastStream):
             stream.take_packet(flow, packet, size, now)
         return stream is not None
 
     def _take_third_party_packet(self, packet: RtpPacket, size: int, now: float) -> bool:
-        if packet.payload_type < MEDIA_PAYLOAD_TYPE:
+        if (ours := self._stream_of(packet.ssrc, MendcastStream)) and ours.presence.is_live(now):
+            ours.damaged += packet.payload_type >= MEDIA_PAYLOAD_TYPE
             return False
-        if (ours := self._stream_of(packet.ssrc, True)) and ours.presence.is_live(now):
-            ours.damaged += 1
+        stream = self._stream_of(packet.ssrc, ThirdPartyStream)
+        if stream and stream.continues_with(packet, now) and not stream.presence.has_timed_out(now):
+            stream.take_packet(packet, size, now)
+            if stream.lacks_parameter_sets and not self._has_warned:
+                self._has_warned = True
+                _log.warning(_NO_PARAMETER_SETS)
+            return True
+        pair = self._probation.pair(Arrival(packet, size, now))
+        if pair is None or (stream := self._stream_for(pair, now)) is None:
             return False
-        stream = self._stream_of(packet.ssrc, False)
-        if not (stream and stream.continues_with(packet, now)):
-            earlier = is_h264(packet.payload) and self._probation.predecessor(packet, size)
-            if not earlier:
-                return False
-            self.stream = None if stream else self.stream
-            self._adopt(packet.ssrc, False, now)
-            if (stream := self._stream_of(packet.ssrc, False)) is None:
-                return False
-            self._bad_datagrams -= 1
-            stream.take_third_party_packet(*earlier, now)
-        stream.take_third_party_packet(packet, size, now)
+        self._bad_datagrams -= 1
+        stream.count_from(pair)
         return True
 
-    def _stream_of(self, ssrc: int, has_checksums: bool) -> Stream | None:
-        stream = self.stream
-        return (
-            stream
-            if stream and (stream.ssrc, stream.has_checksums) == (ssrc, has_checksums)
-            else None
-        )
+    def _stream_for(self, pair: tuple[Arrival, Arrival], now: float) -> ThirdPartyStream | None:
+        """Sound may share the port, and pass for H.264 until a stream with an SPS comes."""
+        packet, old = pair[1].packet, self.stream
+        proven = any(has_sps(arrival.packet) for arrival in pair)
+        if packet.payload_type in _STATIC_TYPES and not (proven or self._settings.parameter_sets):
+            return None
+        if isinstance(old, ThirdPartyStream):
+            if old.ssrc == packet.ssrc and not (proven or old.means_video(packet, now)):
+                return None
+            if old.presence.left or (proven and not old.has_frames):
+                self.stream = None
+        self._adopt(packet.ssrc, ThirdPartyStream, now)
+        return self._stream_of(packet.ssrc, ThirdPartyStream)
 
-    def _adopt(self, ssrc: int, has_checksums: bool, now: float) -> None:
+    def _stream_of(self, ssrc: int, kind: type[Kind]) -> Kind | None:
+        stream = self.stream
+        return stream if isinstance(stream, kind) and stream.ssrc == ssrc else None
+
+    def _adopt(self, ssrc: int, kind: type[Stream], now: float) -> None:
         """Starts a stream, unless it is there already or another is live."""
-        if old := self._stream_of(ssrc, has_checksums):
+        if old := self._stream_of(ssrc, kind):
             vacant = old.presence.has_timed_out(now)
         else:
             vacant = self.stream is None or not self.stream.presence.is_live(now)
         if vacant:
-            self.player = player = self._new_player()
-            self.stream = Stream(
-                ssrc, self._ssrc, has_checksums, self._settings, lambda: player.progress, now
-            )
+            self.player = player = self._new_player(in_order=not kind.has_checksums)
+            self.stream = kind(ssrc, self._ssrc, self._settings, lambda: player.progress, now)
 
-    def _new_player(self) -> Player:
+    def _new_player(self, in_order: bool) -> Player:
         decoder = Decoder(concealment(self._settings.conceal, self._settings.refine))
-        return Player(decoder, self._settings.damaged, self._fallback)
+        return Player(decoder, self._settings.damaged, self._fallback, in_order)

@@ -18,6 +18,7 @@ class ReceiverSettings:
     refine: str = "off"
     damaged: DamagePolicy = "mend"  # what to do with a packet that has bit errors
     key: Key | None = None
+    parameter_sets: tuple[bytes, ...] = ()  # for a third-party stream that brings none
 
     def __post_init__(self) -> None:
         if not SHORTEST_LATENCY <= self.latency <= LONGEST_LATENCY:

@@ -8,6 +8,8 @@ from ..codec.annexb import join_units
 from ..codec.picture import Picture, VideoFormat
 
 _MOST_PIXELS = 4096 * 2304
+_IDR_SLICE = 5
+_END_OF_SEQUENCE = b"\x0a\x80"
 
 
 class FfmpegDecoder:
@@ -18,20 +20,37 @@ class FfmpegDecoder:
         self._codec.thread_type = "SLICE"
         self._codec.options = {"max_pixels": str(_MOST_PIXELS)}
         self._codec.extradata = join_units(parameter_sets)
+        self._drained = False
 
     @property
     def pixels(self) -> int:
         return self._codec.width * self._codec.height
 
-    def decode(self, units: list[bytes], timestamp: int) -> list[tuple[Picture, VideoFormat, int]]:
-        """The pictures that come out, each with its own timestamp."""
+    def decode(self, units: list[bytes], number: int) -> list[tuple[Picture, VideoFormat, int]]:
+        """The pictures that come out, each with the number that it went in with."""
+        if not (self._drained and any(unit[0] & 0x1F == _IDR_SLICE for unit in units)):
+            return self._decode(units, number)
+        # With no picture held, FFmpeg misses that the order starts again, and hides what follows.
+        pictures, self._drained = self.drain(), False
+        self._codec.flush_buffers()
+        return pictures + self._decode(units, number)
+
+    def drain(self) -> list[tuple[Picture, VideoFormat, int]]:
+        """Each end of sequence brings out a held picture and, unlike a flush, keeps references."""
+        pictures: list[tuple[Picture, VideoFormat, int]] = []
+        while more := self._decode([_END_OF_SEQUENCE], 0):
+            pictures += more
+            self._drained = True
+        return pictures
+
+    def _decode(self, units: list[bytes], number: int) -> list[tuple[Picture, VideoFormat, int]]:
         import av
         from av.error import FFmpegError
 
         from .fitting import Fitter, natural_format
 
         data = av.Packet(join_units(units))
-        data.pts = timestamp
+        data.pts = number
         pictures: list[tuple[Picture, VideoFormat, int]] = []
         with contextlib.suppress(FFmpegError):
             for frame in self._codec.decode(data) if units else []:  # pyright: ignore[reportUnknownMemberType]

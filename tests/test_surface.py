@@ -33,7 +33,7 @@ RECEIVER = "latency conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
     "send": f"size fps loop sdp stats key key-file {SENDER}",
-    "receive": f"output overwrite once stats key key-file web web-address {RECEIVER}",
+    "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER}",
     "cameras": "",
     "netem": LINK,
     "simulate": f"runs json no-feedback seconds size fps key key-file {LINK} {SENDER} {RECEIVER}",

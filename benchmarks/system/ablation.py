@@ -79,7 +79,10 @@ VARIANTS = {
         patched("server.allocation.planner.best_plan", rule_of_thumb),
         {},
     ),
-    "2 off: nothing is decoded again": (patched("client.rtp.stream.DecodeJob", never_late), {}),
+    "2 off: nothing is decoded again": (
+        patched("client.rtp.mendcast_stream.DecodeJob", never_late),
+        {},
+    ),
     "2 off: no resends": (no_resends, {}),
     "2 off: parity within a frame only": (nullcontext, {"fec": "across"}),
     "3 off: a key frame where repair fails": (

@@ -20,7 +20,8 @@ class ReceivedFrame:
 
     timestamp: int
     packets: tuple[MediaPacket, ...]  # in order
-    end: int | None  # the sequence number of its last packet, once that is here
+    end: int | None  # the sequence number of its last packet, once that is known
+    arrived_at: float = 0.0  # a third-party sender's, as its timestamp may be of no use
 
     @property
     def first(self) -> int:
@@ -55,6 +56,7 @@ class DecodeJob:
     complete: int  # no media packet up to this one is still awaited
     due: int  # frames stamped up to here are out of time
     repairable: bool  # whether packets may still come for a frame that has been shown
+    ends: bool = False  # no job follows
 
 
 @dataclass(frozen=True)
@@ -67,3 +69,4 @@ class Progress:
     history: int = MOST_OPEN
     open: frozenset[int] = frozenset()  # timestamps of the frames that can still use a packet
     decoding_time: float | None = None  # seconds for a frame
+    newest_shown: tuple[int, float] | None = None  # a retimed picture's timestamp and arrival

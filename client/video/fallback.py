@@ -1,4 +1,4 @@
-"""Plays H.264 that is beyond our decoder through another, such as FFmpeg's."""
+"""Decodes with our decoder while a stream is Baseline, and then with another, such as FFmpeg's."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -6,66 +6,94 @@ from typing import Protocol
 
 import numpy as np
 
+from ...codec.decoder import DecodedFrame, Decoder
+from ...codec.errors import UnsupportedStream
 from ...codec.picture import Picture, VideoFormat
-from ..jitter_buffer.frames import DecodeJob, Progress, ReceivedFrame
-from ..limits import MOST_PIXELS_AT_ONCE
-from .shown import ShownFrame
+from ...common.rtp.h264_headers import HeaderReader
+from ..jitter_buffer.frames import ReceivedFrame
 
-_MOST_WAITING = 4096  # packets
+_LONGEST_DELAY = 20  # frames; one that has not come out by then never will
+
+NumberedPicture = tuple[Picture, VideoFormat, int]
+Output = tuple[ReceivedFrame, DecodedFrame | None]  # None for a frame that gave no picture
 
 
 class FallbackDecoder(Protocol):
     @property
     def pixels(self) -> int: ...
 
-    def decode(self, units: list[bytes], timestamp: int) -> list[tuple[Picture, VideoFormat, int]]:
-        """The pictures that come out, each with its own timestamp."""
+    def decode(self, units: list[bytes], number: int) -> list[NumberedPicture]:
+        """The pictures that come out, each with the number that it went in with."""
+        ...
+
+    def drain(self) -> list[NumberedPicture]:
+        """The pictures that are held back for reordering. Decoding may go on afterwards."""
         ...
 
 
 Fallback = Callable[[Iterable[bytes]], FallbackDecoder]  # from the parameter sets
 
 
-class FallbackPlayout:
-    """Goes by sequence number, since the timestamps of B frames run out of order."""
+class EitherDecoder:
+    """It changes over by the SPS, since at the first B slice the other would lack references."""
 
-    def __init__(self, decoder: FallbackDecoder) -> None:
-        self.progress = Progress()
-        self.refused = 0
-        self._decoder = decoder
-        self._waiting: dict[int, ReceivedFrame] = {}
-        self._whole = False  # nothing has been lost since the last key frame
+    def __init__(self, own: Decoder, fallback: Fallback | None) -> None:
+        self.unsupported: str | None = None  # why the fallback has taken over
+        self.is_exact = False  # after the newest frame
+        self.pixels = 0  # of a frame
+        self._own = own
+        self._fallback = fallback
+        self._other: FallbackDecoder | None = None
+        self._reader = HeaderReader()
+        self._inside: dict[int, tuple[ReceivedFrame, bool]] = {}  # the fallback; whether exact
 
-    def play(self, job: DecodeJob) -> Iterator[ShownFrame]:
-        settled = self.progress.settled
-        fresh = (frame for frame in job.frames if settled is None or frame.first > settled)
-        self._waiting |= {frame.timestamp: frame for frame in fresh}
-        in_order = sorted(self._waiting.values(), key=lambda frame: frame.first)
-        owed, pixels, packets = None, 0, sum(len(frame.packets) for frame in in_order)
-        for frame in in_order:
-            crowded = packets > _MOST_WAITING
-            if frame.last > job.complete and frame.timestamp > job.due and not crowded:
-                owed = frame.timestamp
-                break
-            # A B frame is stamped before the frame sent ahead of it, so it may be due on arrival.
-            if frame is in_order[-1] and frame.end is None and not crowded:
-                break
-            yield from self._decode(frame)
-            pixels, packets = pixels + self._decoder.pixels, packets - len(frame.packets)
-            if pixels > MOST_PIXELS_AT_ONCE:
-                self.refused += packets
-                self._waiting.clear()
-                break
-        self.progress = replace(self.progress, next_timestamp=owed, open=frozenset(self._waiting))
+    @property
+    def holds_pictures(self) -> bool:
+        return bool(self._inside)
 
-    def _decode(self, frame: ReceivedFrame) -> Iterator[ShownFrame]:
-        settled, units = self.progress.settled, frame.units
-        key = any(unit[0] & 0x1F == 5 for unit in units)
-        before = frame.first - 1 if key or settled is None else settled
-        self._whole = (self._whole or key) and frame.last - before == len(frame.packets)
-        exact = frame.last if self._whole else self.progress.exact
-        self.progress = replace(self.progress, settled=frame.last, exact=exact)
-        del self._waiting[frame.timestamp]
-        for picture, format, timestamp in self._decoder.decode(units, frame.timestamp):
-            unknown = np.zeros(format.grid, np.bool_)
-            yield ShownFrame(picture, format, timestamp, unknown, unknown, self._whole)
+    def decode(self, frame: ReceivedFrame, whole: bool) -> list[Output]:
+        """`whole` says that nothing has been lost since a key frame."""
+        units = frame.units
+        if self._other is None:
+            try:
+                return self._decode_own(frame, units)
+            except UnsupportedStream as error:
+                if self._fallback is None:
+                    raise
+                self.unsupported = str(error)
+                self._other = self._fallback(self._reader.parameter_sets)
+        self._inside[frame.first] = replace(frame, packets=frame.packets[:1]), whole
+        outputs = self._outputs(self._other.decode(units, frame.first))
+        self.is_exact, self.pixels = whole, self._other.pixels
+        return self._give_up(len(self._inside) - _LONGEST_DELAY) + outputs
+
+    def drain(self) -> list[Output]:
+        outputs = self._outputs(self._other.drain()) if self._other else []
+        return outputs + self._give_up(len(self._inside))
+
+    def guesses(self, count: int) -> Iterator[DecodedFrame]:
+        """Our decoder's pictures for frames that would follow the newest, made as they are read."""
+        decoder = self._own.copy()
+        return filter(None, (decoder.decode([]) for _ in range(0 if self._other else count)))
+
+    def _decode_own(self, frame: ReceivedFrame, units: list[bytes]) -> list[Output]:
+        header = next(filter(None, map(self._reader.read, units)), None)
+        if header and not header.is_baseline and self._fallback:
+            raise UnsupportedStream("the stream is beyond H.264's Baseline profile")
+        decoded = self._own.decode(units)
+        self.is_exact = bool(decoded and decoded.exact)
+        self.pixels = 256 * decoded.concealed.size if decoded else 0
+        return [(frame, decoded)]
+
+    def _outputs(self, pictures: list[NumberedPicture]) -> list[Output]:
+        outputs: list[Output] = []
+        for picture, format, number in pictures:
+            if number in self._inside:
+                (frame, exact), unknown = self._inside.pop(number), np.zeros(format.grid, np.bool_)
+                outputs.append(
+                    (frame, DecodedFrame(picture, format, unknown, unknown, exact, False))
+                )
+        return outputs
+
+    def _give_up(self, count: int) -> list[Output]:
+        return [(self._inside.pop(number)[0], None) for number in [*self._inside][: max(0, count)]]

@@ -9,7 +9,7 @@ from ...common.rtp.packet import CLOCK_RATE
 LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
 MOST_FILLS_AT_ONCE = 320  # past it, a leap in time or a wild frame rate is not filled in
 EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
-_REMEMBERED = 24  # steps
+REMEMBERED_STEPS = 24
 _ROUNDING = 2  # ticks
 
 
@@ -20,8 +20,8 @@ class FrameTimes:
         self.cadence = Cadence(1, 1)
         self.on_grid = True  # whether the newest frame is
         self._newest: int | None = None
-        self._steps: deque[int] = deque(maxlen=_REMEMBERED)
-        self._strays: deque[bool] = deque(maxlen=_REMEMBERED)
+        self._steps: deque[int] = deque(maxlen=REMEMBERED_STEPS)
+        self._strays: deque[bool] = deque(maxlen=REMEMBERED_STEPS)
 
     @property
     def period(self) -> int:

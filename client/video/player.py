@@ -1,4 +1,4 @@
-"""Plays a stream with our decoder, or hands it to another when it needs more than Baseline."""
+"""Plays a stream: with late repair if it is a mendcast sender's, and otherwise in order."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,50 +7,53 @@ from ...codec.decoder import Decoder
 from ...codec.errors import UnsupportedStream
 from ..jitter_buffer.frames import DecodeJob, Progress
 from .damage import DamagePolicy
-from .fallback import Fallback, FallbackPlayout
+from .fallback import EitherDecoder, Fallback
+from .in_order import InOrderPlayout
 from .playout import Playout
 from .shown import ShownFrame
-
-_SPS, _PPS = 7, 8
 
 
 class Player:
     def __init__(
-        self, decoder: Decoder, policy: DamagePolicy = "mend", fallback: Fallback | None = None
+        self,
+        decoder: Decoder,
+        policy: DamagePolicy = "mend",
+        fallback: Fallback | None = None,
+        in_order: bool = False,
     ) -> None:
+        """A stream that needs more than our decoder has is played `in_order` in any case."""
         self.playout = Playout(decoder, policy)
         self.frames = self.exact_frames = 0
-        self.unsupported: str | None = None  # why the fallback has taken over
-        self._fallback = fallback
-        self._other: FallbackPlayout | None = None
-        self._parameter_sets: dict[int, bytes] = {}
+        self._either = EitherDecoder(decoder.copy(), fallback)
+        self._in_order = InOrderPlayout(self._either) if in_order else None
+        self._has_fallback = fallback is not None
 
     @property
     def progress(self) -> Progress:
-        return (self._other or self.playout).progress
+        return (self._in_order or self.playout).progress
+
+    @property
+    def unsupported(self) -> str | None:
+        """Why the fallback has taken over."""
+        return self._either.unsupported
 
     @property
     def refused(self) -> int:
         """Packets, for passing a limit."""
-        return self.playout.open.refused + (self._other.refused if self._other else 0)
+        return self.playout.open.refused + (self._in_order.refused if self._in_order else 0)
 
     def play(self, job: DecodeJob) -> Iterator[ShownFrame]:
-        for frame in self._other.play(job) if self._other else self._play_own(job):
+        for frame in self._in_order.play(job) if self._in_order else self._play_own(job):
             self.frames += 1
             self.exact_frames += frame.exact
             yield frame
 
     def _play_own(self, job: DecodeJob) -> Iterator[ShownFrame]:
-        for frame in () if job.repairable else job.frames:
-            sets = (unit for unit in frame.units if unit[0] & 0x1F in (_SPS, _PPS))
-            self._parameter_sets |= {unit[0] & 0x1F: unit for unit in sets}
         try:
             yield from self.playout.play(job)
-        except UnsupportedStream as error:
-            if self._fallback is None:
+        except UnsupportedStream:
+            if not self._has_fallback:
                 raise
-            self.unsupported = str(error)
-            sets = (unit for _, unit in sorted(self._parameter_sets.items()))
-            self._other = FallbackPlayout(self._fallback(sets))
+            self._in_order = InOrderPlayout(self._either)
             waiting = [frame.received for frame in self.playout.open.frames]
-            yield from self._other.play(replace(job, frames=waiting, repairable=False))
+            yield from self._in_order.play(replace(job, frames=waiting, repairable=False))

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from .packet import MediaPacket
 
 _TYPE = 0x1F
-_IMPORTANCE = 0x60
+IMPORTANCE = 0x60
 _SLICES = 1, 5
-_STAP_A, _FU_A = 24, 28
-_FIRST, _LAST = 0x80, 0x40
+STAP_A, FU_A = 24, 28
+FIRST, LAST = 0x80, 0x40
 
 
 def aggregate(units: Sequence[bytes]) -> bytes:
     """Small units, such as parameter sets, in one STAP-A payload."""
-    importance = max(unit[0] & _IMPORTANCE for unit in units)
-    return bytes([importance | _STAP_A]) + b"".join(len(unit).to_bytes(2) + unit for unit in units)
+    importance = max(unit[0] & IMPORTANCE for unit in units)
+    return bytes([importance | STAP_A]) + b"".join(len(unit).to_bytes(2) + unit for unit in units)
 
 
 def fragment(unit: bytes, limit: int) -> list[bytes]:
@@ -26,31 +26,17 @@ def fragment(unit: bytes, limit: int) -> list[bytes]:
     size = -(-len(body) // count)
     payloads: list[bytes] = []
     for start in range(0, len(body), size):
-        flags = (_FIRST if start == 0 else 0) | (_LAST if start + size >= len(body) else 0)
-        head = bytes([unit[0] & _IMPORTANCE | _FU_A, flags | unit[0] & _TYPE])
+        flags = (FIRST if start == 0 else 0) | (LAST if start + size >= len(body) else 0)
+        head = bytes([unit[0] & IMPORTANCE | FU_A, flags | unit[0] & _TYPE])
         payloads.append(head + body[start : start + size])
     return payloads
 
 
-def is_h264(payload: bytes) -> bool:
-    """Whether the first byte could start a payload of this mode."""
-    first = payload[0] if payload else 0
-    return first < 0x80 and (0 < first & _TYPE <= _STAP_A or first & _TYPE == _FU_A)
-
-
-def has_slice(payload: bytes) -> bool:
-    """Whether a slice, or a piece of one, is in it."""
-    kind = payload[0] & _TYPE
-    if kind == _STAP_A:
-        return any(unit[0] & _TYPE in _SLICES for unit in _aggregated(payload))
-    return (payload[1] & _TYPE if kind == _FU_A and len(payload) > 1 else kind) in _SLICES
-
-
 def unit_count(payload: bytes) -> int:
     """At least one, since a fragment or a malformed payload takes room as well."""
-    if payload[0] & _TYPE != _STAP_A:
+    if payload[0] & _TYPE != STAP_A:
         return 1
-    return max(1, sum(1 for _ in _aggregated(payload)))
+    return max(1, sum(1 for _ in aggregated(payload)))
 
 
 def units_of(packets: Iterable[MediaPacket]) -> Iterator[bytes]:
@@ -59,37 +45,38 @@ def units_of(packets: Iterable[MediaPacket]) -> Iterator[bytes]:
     previous = None
     for packet in packets:
         payload, kind = packet.payload, packet.payload[0] & _TYPE
-        if kind != _FU_A or packet.sequence - 1 != previous:
+        if kind != FU_A or packet.sequence - 1 != previous:
             fragments = []
         previous = packet.sequence
-        if kind == _STAP_A:
-            yield from _aggregated(payload)
-        elif kind != _FU_A:
+        if kind == STAP_A:
+            yield from aggregated(payload)
+        elif kind != FU_A:
             yield payload
         elif len(payload) >= 2:
-            if payload[1] & _FIRST:
-                fragments = [bytes([payload[0] & _IMPORTANCE | payload[1] & _TYPE])]
+            if payload[1] & FIRST:
+                fragments = [bytes([payload[0] & IMPORTANCE | payload[1] & _TYPE])]
             if fragments:
                 fragments.append(payload[2:])
-                if payload[1] & _LAST:
+                if payload[1] & LAST:
                     yield b"".join(fragments)
                     fragments = []
 
 
-def _aggregated(payload: bytes) -> Iterator[bytes]:
+def aggregated(payload: bytes) -> Iterator[bytes]:
     start = 3
     while start < len(payload):
         end = start + int.from_bytes(payload[start - 2 : start])
-        if end == start or end > len(payload):
+        if end > len(payload):
             return
-        yield payload[start:end]
+        if end > start:
+            yield payload[start:end]
         start = end + 2
 
 
 def first_macroblock(payload: bytes) -> int | None:
     """Where the slice that starts in this payload begins, if one does."""
     kind, body = payload[0] & _TYPE, payload[1:6]
-    if kind == _FU_A and len(payload) > 2 and payload[1] & _FIRST:
+    if kind == FU_A and len(payload) > 2 and payload[1] & FIRST:
         kind, body = payload[1] & _TYPE, payload[2:7]
     bits = int.from_bytes(body.ljust(5, b"\0"))
     length = 2 * (40 - bits.bit_length()) + 1  # of the Exp-Golomb code that opens the header

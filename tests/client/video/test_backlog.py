@@ -1,13 +1,16 @@
 """Tiny packets that stand for many large pictures cost bounded memory and time."""
 
 import weakref
+from unittest.mock import Mock
 
 import pytest
 
 from mendcast.client.jitter_buffer.frames import DecodeJob, ReceivedFrame
-from mendcast.client.video import fallback, playout
+from mendcast.client.video import in_order, playout
+from mendcast.client.video.fallback import EitherDecoder
 from mendcast.client.video.player import Player
 from mendcast.codec.decoder import Decoder
+from mendcast.codec.errors import UnsupportedStream
 from mendcast.common.rtp.h264_payload import aggregate
 from mendcast.common.rtp.packet import MediaPacket
 from mendcast.media.ffmpeg_decoder import FfmpegDecoder
@@ -55,7 +58,8 @@ def test_a_backlog_beyond_the_limit_is_dropped_and_the_stream_goes_on(monkeypatc
 
 
 def test_so_is_that_of_a_stream_which_ffmpeg_decodes(monkeypatch):
-    monkeypatch.setattr(fallback, "MOST_PIXELS_AT_ONCE", 256 * 99)
-    other = fallback.FallbackPlayout(FfmpegDecoder([]))
+    monkeypatch.setattr(in_order, "MOST_PIXELS_AT_ONCE", 256 * 99)
+    own = Mock(**{"decode.side_effect": UnsupportedStream})
+    other = in_order.InOrderPlayout(EitherDecoder(own, FfmpegDecoder))
     assert 80 < len([*other.play(backlog(512))]) <= 100
     assert other.refused == 412

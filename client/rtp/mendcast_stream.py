@@ -1,0 +1,144 @@
+"""A mendcast sender's stream, which is repaired until each frame's deadline and after it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...common.errors import MalformedPacket
+from ...common.fec.payload import is_stripe
+from ...common.rtp.packet import CLOCK_RATE, Flow, MediaPacket, RtpPacket
+from ...common.rtp.rtcp import Compound
+from ...common.rtp.status import ReceiverStatus, SenderStatus
+from ...common.serial import unwrap
+from ..jitter_buffer.buffer import JitterBuffer
+from ..jitter_buffer.frames import DamagedPacket, DecodeJob, Progress
+from ..settings import ReceiverSettings
+from ..statistics import ReceiverStatistics
+from .repair import PacketRepair
+from .stream import Stream
+
+_MOST_NACKED = 512
+# How far from the sound packets a damaged one may be.
+_DAMAGED_LEAD, _DAMAGED_TICKS = 64, CLOCK_RATE
+
+
+class MendcastStream(Stream):
+    has_checksums = True
+
+    def __init__(
+        self,
+        ssrc: int,
+        own_ssrc: int,
+        settings: ReceiverSettings,
+        progress: Callable[[], Progress],
+        now: float,
+    ) -> None:
+        super().__init__(ssrc, own_ssrc, settings, progress, now)
+        self.damaged = self._resent = 0
+        self._repair = PacketRepair()
+        self._keeps_damaged = settings.damaged != "drop"
+        self._final_timestamp = math.inf
+        self._buffer = JitterBuffer()
+
+    @property
+    def statistics(self) -> ReceiverStatistics:
+        return replace(
+            super().statistics,
+            rebuilt_packets=self._repair.rebuilt,
+            resent_packets=self._resent,
+            damaged_packets=self.damaged,
+            refused_packets=self._too_fast + self._buffer.refused,
+        )
+
+    def take_packet(self, flow: Flow, packet: RtpPacket, size: int, now: float) -> None:
+        if not self._admits(now):
+            return
+        self.presence.heard_at = now
+        timestamp, arrivals = self._unwrapped(packet.timestamp), self.feedback.arrivals[flow]
+        if not arrivals.add(arrivals.unwrapped(packet.sequence_number), timestamp, now):
+            return
+        newest = self._repair.newest
+        if flow is Flow.PARITY:
+            new = self._repair.add_parity(packet.payload, packet.sequence_number, timestamp, now)
+        else:
+            new = self._repair.add_media(self._media(flow, packet, timestamp), not flow, now)
+            self._resent += flow is Flow.RESEND and bool(new)
+        if flow is Flow.MEDIA or (flow is Flow.PARITY and is_stripe(packet.payload)):
+            self.deadline.note_packet(timestamp, now)
+        self._delivered += len(new)
+        for media in new:
+            self._buffer.add(media)
+        self.feedback.note_datagram(size, urgent=self._repair.newest - newest > len(new))
+
+    def take_damaged(self, flow: Flow, packet: RtpPacket, now: float) -> None:
+        """Repair takes it for lost. Its header has only a short check, so it moves no counter."""
+        self.damaged += 1
+        complete, near = self._repair.complete, self._timestamp
+        if flow is not Flow.MEDIA or not self._keeps_damaged or complete is None or near is None:
+            return
+        sequence = self._repair.unwrapped(packet.sequence_number)
+        timestamp = unwrap(packet.timestamp, near, 32)
+        awaited = complete < sequence <= self._repair.newest + _DAMAGED_LEAD
+        if awaited and abs(timestamp - near) <= _DAMAGED_TICKS and self._admits(now):
+            self._buffer.add(DamagedPacket(sequence, timestamp, packet.marker, packet.payload))
+
+    def _heed(self, compound: Compound, now: float) -> None:
+        status = compound.status
+        if isinstance(status, SenderStatus) and compound.sender_info is not None:
+            self.deadline.note_clock(self._unwrapped(compound.sender_info.rtp_timestamp), now)
+            self.deadline.round_trip = status.round_trip
+            newest = self._repair.unwrapped(status.newest)
+            oldest = unwrap(status.oldest, newest, 16)
+            self._repair.expect(oldest, newest, now)
+            self._repair.give_up_before(oldest)
+            if status.ended:
+                self.presence.ending = True
+                self._final_timestamp = self._unwrapped(status.newest_timestamp)
+        if compound.bye:
+            self._final_timestamp = min(self._final_timestamp, self._timestamp or 0)
+
+    @property
+    def picture_due(self) -> float:
+        owed = self._progress().next_timestamp
+        owed = self._buffer.first_timestamp if owed is None else owed
+        return math.inf if owed is None or owed > self._last_slot else self.deadline.of(owed)
+
+    def next_job(self, now: float) -> DecodeJob | None:
+        progress, complete = self._progress(), self._repair.complete
+        if progress.settled is not None:
+            self._repair.give_up_before(progress.settled + 1)
+        self.deadline.decoding_time = progress.decoding_time or self.deadline.decoding_time
+        self._buffer.release(progress.open)
+        if complete is None:
+            return None
+        if not self._buffer.completes_a_frame(complete) and self.picture_due > now:
+            return None
+        due = min(math.floor((now - self.deadline.of(0)) * CLOCK_RATE) + 1, self._last_slot)
+        return DecodeJob(self._buffer.take(complete), complete, int(due), repairable=True)
+
+    def report(self, now: float) -> bytes:
+        progress = self._progress()
+        compound = Compound(self._own_ssrc, media_ssrc=self.ssrc)
+        compound.missing = [] if self.presence.left else self._repair.needed(now)[:_MOST_NACKED]
+        compound.status = ReceiverStatus(
+            media_ssrc=self.ssrc,
+            latency=self.deadline.until_decoding,
+            settled=progress.settled,
+            exact=progress.exact,
+            history=progress.history,
+            damaged=self.damaged,
+        )
+        return self.feedback.write(compound, True, now)
+
+    @property
+    def _last_slot(self) -> float:
+        return self._final_timestamp + CLOCK_RATE // 1000  # the grid of filled slots is rounded
+
+    def _media(self, flow: Flow, packet: RtpPacket, timestamp: int) -> MediaPacket:
+        sequence, payload = packet.sequence_number, packet.payload
+        if flow is Flow.RESEND:
+            sequence, payload = int.from_bytes(payload[:2]), payload[2:]
+            if not payload:
+                raise MalformedPacket("resent packet is empty")
+        sequence, resent = self._repair.unwrapped(sequence), flow is Flow.RESEND
+        return MediaPacket(sequence, timestamp, packet.marker, payload, resent)
