@@ -4,7 +4,10 @@ from ..client.statistics import ReceiverStatistics
 from ..common.errors import MendcastError
 from ..server.statistics import SenderStatistics
 from .frame import Frame
+from .opencv_windows import prefer_opencvs_xcb as _prefer_opencvs_xcb
 from .receiver import Receiver
 from .sender import Sender
 
 __all__ = ["Frame", "MendcastError", "Receiver", "ReceiverStatistics", "Sender", "SenderStatistics"]
+
+_prefer_opencvs_xcb()

@@ -37,7 +37,9 @@ class Frame:
 
     def to_av(self) -> VideoFrame:
         """In yuv420p, with its time and colours."""
-        frame = frame_of(self._shown.picture.planes, self._shown.format)
+        format = self._shown.format
+        frame = frame_of(self._shown.picture.planes, format)
+        frame.color_primaries, frame.color_trc = format.primaries, format.transfer
         frame.pts, frame.time_base = self._ticks, Fraction(1, CLOCK_RATE)
         return frame
 

@@ -2,7 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Self
 
@@ -19,6 +20,7 @@ from ..common.rtp.packet import CLOCK_RATE
 from ..common.srtp.keys import find_key
 from ..media.ffmpeg_decoder import FfmpegDecoder
 from .frame import Frame
+from .network_thread import NetworkThread, completion
 from .tracks import ReceivedTrack
 
 _ROOM, _TRACK_ROOM = 32, 3  # frames
@@ -38,42 +40,37 @@ class Receiver:
         self._listen = parse_address(listen, listen=True)
         self._settings = ReceiverSettings(latency, key=find_key(key))
         self._once = once
+        self._network: NetworkThread | None = None
         self._endpoint: ReceiverEndpoint | None = None
-        self._running: asyncio.Task[None] | None = None
         self._queue = BoundedQueue[Frame](_ROOM)
         self._queues = {self._queue}
-        self._iterated = False
+        self._iterated = self._ended = False
+        self._fault: Exception | None = None
         self._dropped = 0
         self._timeline = _Timeline()
 
     async def __aenter__(self) -> Self:
-        if self._endpoint is not None:
+        if self._network is not None:
             raise RuntimeError("a Receiver can be entered only once")
-        loop = asyncio.get_running_loop()
-
-        def show(shown: ShownFrame) -> None:
-            loop.call_soon_threadsafe(self._deliver, shown, endpoint.receiver.stream)
-
-        self._endpoint = endpoint = await ReceiverEndpoint.start(
-            self._listen, self._settings, show, FfmpegDecoder
-        )
-        self._running = asyncio.create_task(self._run(endpoint))
+        self._network = network = NetworkThread()
+        try:
+            (await completion(network.submit(self._open(network.resources)))).result()
+        except BaseException:
+            self._network = None
+            await network.close()
+            raise
+        network.submit(self._run(self._started))
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        assert self._running is not None
-        self._started.stop()
-        self._started.close()
-        await self._running
+        assert self._network is not None
+        await self._network.close()
+        if self._fault is not None:
+            raise self._fault
 
-    async def __aiter__(self) -> AsyncIterator[Frame]:
+    def __aiter__(self) -> AsyncIterator[Frame]:
         """One frame for each frame time. Up to 32 wait to be read; then the oldest go."""
-        if self._running is None:
-            raise _not_entered()
-        self._iterated = True
-        while (frame := await self._queue.get()) is not None:
-            yield frame
-        await asyncio.shield(self._running)
+        return _Frames(self._next_frame)
 
     @property
     def port(self) -> int:
@@ -82,38 +79,82 @@ class Receiver:
 
     @property
     def statistics(self) -> ReceiverStatistics:
-        return replace(self._started.receiver.statistics, frames_dropped_by_sinks=self._dropped)
+        receiver = self._started.receiver
+        assert self._network is not None
+        counts = self._network.read(lambda: receiver.statistics)
+        return replace(counts, frames_dropped_by_sinks=self._dropped)
 
     def track(self) -> MediaStreamTrack:
         """The frames from now on, for aiortc. Make one for each peer connection."""
         queue = BoundedQueue[Frame](_TRACK_ROOM)
         self._queues.add(queue)
-        if self._running is not None and self._running.done():
+        if self._ended:
             queue.end()
         return ReceivedTrack(queue, lambda: self._queues.discard(queue))
 
     @property
     def _started(self) -> ReceiverEndpoint:
-        if self._endpoint is None:
+        if self._network is None or self._endpoint is None:
             raise _not_entered()
         return self._endpoint
+
+    async def _next_frame(self) -> Frame | None:
+        if self._network is None:
+            raise _not_entered()
+        self._iterated = True
+        await asyncio.sleep(0)  # a slow reader always finds a frame, and must not starve its loop
+        frame = await self._queue.get()
+        if frame is None and self._fault is not None:
+            raise self._fault
+        return frame
+
+    async def _open(self, resources: ExitStack) -> None:
+        self._endpoint = await ReceiverEndpoint.start(
+            self._listen, self._settings, self._deliver, FfmpegDecoder
+        )
+        resources.callback(self._end)
+        resources.callback(self._endpoint.close)
 
     async def _run(self, endpoint: ReceiverEndpoint) -> None:
         try:
             await endpoint.run(self._once)
-        finally:
-            for queue in self._queues:
+        except Exception as fault:
+            self._fault = fault
+        self._end()
+
+    def _end(self) -> None:
+        if self._network is not None:  # and not after an entry that was cancelled
+            self._ended = True
+            for queue in self._queues.copy():
                 queue.end()
 
-    def _deliver(self, shown: ShownFrame, stream: Stream | None) -> None:
+    def _deliver(self, shown: ShownFrame) -> None:
+        """On the decoder's thread."""
+        stream = self._endpoint and self._endpoint.receiver.stream
         frame = Frame(shown, self._timeline.place(stream, shown.timestamp, time.monotonic()))
-        for queue in self._queues:
+        for queue in self._queues.copy():
             has_reader = self._iterated or queue is not self._queue
             self._dropped += len(queue.put(frame)) * has_reader
 
 
 def _not_entered() -> RuntimeError:
     return RuntimeError("use the Receiver inside `async with`")
+
+
+class _Frames(AsyncIterator[Frame]):
+    """Not a generator, which a timeout would end for good."""
+
+    def __init__(self, next_frame: Callable[[], Awaitable[Frame | None]]) -> None:
+        self._next_frame = next_frame
+        self._closed = False
+
+    async def __anext__(self) -> Frame:
+        if self._closed or (frame := await self._next_frame()) is None:
+            raise StopAsyncIteration
+        return frame
+
+    async def aclose(self) -> None:
+        self._closed = True
 
 
 class _Timeline:

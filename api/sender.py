@@ -2,6 +2,8 @@
 
 import asyncio
 import time
+from concurrent.futures import Future
+from contextlib import ExitStack
 from fractions import Fraction
 from typing import Self, cast
 
@@ -22,6 +24,7 @@ from ..server.endpoint import SenderEndpoint
 from ..server.sender import Sender as SenderCore
 from ..server.settings import SenderSettings
 from ..server.statistics import SenderStatistics
+from .network_thread import NetworkThread, completion
 from .tracks import TrackReader
 
 _SQUARE = Fraction(1)
@@ -48,30 +51,31 @@ class Sender:
         self._fps = Fraction(fps).limit_denominator(1001)
         self._interval = float(1 / self._fps)
         self._settings = SenderSettings(max_bitrate=max_bitrate, key=find_key(key))
-        self._peer: Lookup | None = None
+        self._network: NetworkThread | None = None
+        self._lookup: Lookup | None = None
         self._stream: tuple[SenderEndpoint, Fitter] | None = None
-        self._sending: asyncio.Task[None] | None = None
+        self._sending: Future[None] | None = None
         # A caller that was late may catch up by half a frame, and no more.
         self._pacer = FramePacer(self._interval, self._interval / 2)
         self._left = False
 
     async def __aenter__(self) -> Self:
-        if self._peer is not None:
+        if self._network is not None:
             raise RuntimeError("a Sender can be entered only once")
-        self._peer = await Lookup.start(self._target)
+        self._lookup = await Lookup.start(self._target)
+        self._network = NetworkThread()
         return self
 
     async def __aexit__(self, fault: type[BaseException] | None, *_: object) -> None:
+        assert self._network is not None
         self._left = True
-        if self._stream is None:
-            return
-        endpoint, _fitter = self._stream
         try:
-            await self._idle()
             if fault is None:
-                await endpoint.finish()
+                await self._idle()
+                if self._stream is not None:
+                    (await completion(self._network.submit(self._stream[0].finish()))).result()
         finally:
-            endpoint.close()
+            await self._network.close()
 
     async def send(self, frame: VideoFrame | NDArray[np.uint8]) -> None:
         """An array is height x width x 3 (RGB) or height x width (grey).
@@ -81,15 +85,12 @@ class Sender:
         """
         frame = _as_frame(frame)
         await self._idle()
-        if self._peer is None or self._left:
+        if self._network is None or self._left:
             raise RuntimeError("use the Sender inside `async with`")
-        first = self._stream is None
-        if self._stream is None:
-            format = natural_format(frame, self._fps, _SQUARE)
-            self._stream = SenderEndpoint(self._peer, format, self._settings), Fitter(format)
-        # Shielded: a frame that is encoded and not sent would put the two ends out of step.
-        self._sending = asyncio.create_task(self._send(frame, *self._stream, first))
-        await asyncio.shield(self._sending)
+        # It outlives a cancelled call: a frame encoded and not sent would put the ends out of step.
+        self._sending = self._network.submit(self._send(frame, self._network.resources))
+        if not (sent := await completion(self._sending)).cancelled():
+            sent.result()
 
     async def send_track(self, track: MediaStreamTrack) -> None:
         """Sends an aiortc video track until it ends, dropping or repeating frames to keep `fps`."""
@@ -102,25 +103,31 @@ class Sender:
             await reading
         finally:
             reading.cancel()
+            await asyncio.gather(reading, return_exceptions=True)
 
     @property
     def statistics(self) -> SenderStatistics:
-        if self._stream is None:  # those of a sender that has yet to send
+        if self._network is None or self._stream is None:  # those of a sender that has yet to send
             return SenderCore(VideoFormat(16, 16, self._fps), self._settings, 0).statistics
-        return self._stream[0].statistics
+        endpoint, _fitter = self._stream
+        return self._network.read(lambda: endpoint.statistics)
 
     async def _idle(self) -> None:
         while self._sending is not None and not self._sending.done():
-            await asyncio.wait([self._sending])
+            await completion(self._sending)
 
     async def _wait_for_turn(self) -> None:
         await asyncio.sleep(max(0.0, self._pacer.due - time.monotonic()))
 
-    async def _send(
-        self, frame: VideoFrame, endpoint: SenderEndpoint, fitter: Fitter, first: bool
-    ) -> None:
-        if first:
-            await endpoint.agree_on_keys()
+    async def _send(self, frame: VideoFrame, resources: ExitStack) -> None:
+        """On the network's thread."""
+        if self._stream is None:
+            assert self._lookup is not None
+            format = natural_format(frame, self._fps, _SQUARE)
+            self._stream = SenderEndpoint(self._lookup, format, self._settings), Fitter(format)
+            resources.callback(self._stream[0].close)
+            await self._stream[0].agree_on_keys()
+        endpoint, fitter = self._stream
         picture = await asyncio.to_thread(fitter.fit, frame, _SQUARE)
         await self._wait_for_turn()
         now = time.monotonic()

@@ -3,14 +3,22 @@
 import asyncio
 import contextlib
 from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
 from typing import cast
 
 from aiortc.mediastreams import MediaStreamError, MediaStreamTrack
 from av import VideoFrame
 
+from ..codec.picture import VideoFormat
 from ..common.bounded_queue import BoundedQueue
 from ..common.errors import BadSetting
+from ..media.fitting import Fitter, natural_format
+from ..media.frames import MATRIX_NAMES, frame_of
 from .frame import Frame
+
+_BT601 = 5, 6  # two codes for one matrix
+_ONE = Fraction(1)
 
 
 class ReceivedTrack(MediaStreamTrack):
@@ -22,18 +30,32 @@ class ReceivedTrack(MediaStreamTrack):
         super().__init__()
         self._frames = frames
         self._on_stop = on_stop
+        self._fitter: tuple[VideoFormat, Fitter] | None = None
 
     async def recv(self) -> VideoFrame:
+        await asyncio.sleep(0)  # a slow reader always finds a frame, and must not starve its loop
         frame = await self._frames.get() if self.readyState == "live" else None
         if frame is None:
             self.stop()
             raise MediaStreamError
-        return frame.to_av()
+        return self._in_usual_colours(frame.to_av())
 
     def stop(self) -> None:
         self._frames.end()
         self._on_stop()
         super().stop()
+
+    def _in_usual_colours(self, frame: VideoFrame) -> VideoFrame:
+        """aiortc encodes without the tags, so a viewer takes all for BT.601 in limited range."""
+        own = natural_format(frame, _ONE, _ONE)
+        if not own.full_range and (own.matrix in _BT601 or own.matrix not in MATRIX_NAMES):
+            return frame
+        target = replace(own, full_range=False, matrix=_BT601[-1])
+        if self._fitter is None or self._fitter[0] != target:
+            self._fitter = target, Fitter(target)
+        converted = frame_of(self._fitter[1].fit(frame, _ONE).planes, target)
+        converted.pts, converted.time_base = frame.pts, frame.time_base
+        return converted
 
 
 class TrackReader:
