@@ -9,6 +9,7 @@ from cyclopts import Parameter
 from ..common.errors import BadSetting
 from ..common.units import parse_duration
 from .link_flags import LinkFlags
+from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import BITRATE, FILE_OR_DASH, Duration, Share, parsed_by
 from .web_flags import NO_WEB, WebFlags
 
@@ -38,6 +39,7 @@ def demo(
     latency: Duration = 0.15,
     page: WebFlags = NO_WEB,
     link: DemoLink = BAD_LINK,
+    tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Send one video through a lossy link twice, with the protection off and on.
 
@@ -69,6 +71,7 @@ def demo(
     from .running.event_loop import run
     from .running.results import print_comparison, progress_bar
 
+    tls.apply()
     settings = link.settings()
     if (address := page.address()) is not None:
         from ..web.demo import compare_on_loopback

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import BITRATE, FILE_OR_DASH, parse_slices, parsed_by
 
 
@@ -19,6 +20,7 @@ def encode(
     fmo: Literal["off", "dispersed", "interleaved"] = "off",
     effort: int = 1,
     flat_qp: bool = False,
+    tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Encode a video as an H.264 Constrained Baseline stream.
 
@@ -55,6 +57,7 @@ def encode(
     from ..codec.encoder import EncoderSettings
     from ..lab.transcode import EncodeSettings, encode_file
 
+    tls.apply()
     stream = EncodeSettings(
         qp,
         bitrate,

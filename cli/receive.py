@@ -8,6 +8,7 @@ from cyclopts import Parameter
 
 from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
 from .key_flags import NO_KEY, KeyFlags
+from .tls_flags import DEFAULT_TLS, TlsFlags
 from .web_flags import NO_WEB, WebFlags
 
 
@@ -25,6 +26,7 @@ def receive(
     secret: KeyFlags = NO_KEY,
     page: WebFlags = NO_WEB,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
+    tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Receive a stream, mend it, and show or record it.
 
@@ -56,6 +58,7 @@ def receive(
     from .running.event_loop import run
     from .running.receiving import receive_to
 
+    tls.apply()
     address, watcher = parse_address(listen, listen=True), None
     if (page_address := page.address()) is not None:
         from ..web.watching import watch

@@ -8,6 +8,7 @@ from cyclopts import Parameter
 
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
 from .key_flags import NO_KEY, KeyFlags
+from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import FILE_OR_DASH
 
 
@@ -23,6 +24,7 @@ def send(
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
     sender: SenderFlags = DEFAULT_SENDER,
+    tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Stream video to a receiver.
 
@@ -54,6 +56,7 @@ def send(
     from .running.event_loop import run
     from .running.sending import send_from
 
+    tls.apply()
     address = parse_address(target, listen=False)
     opener = partial(open_source, source, size, fps, loop)
     run(send_from(opener, address, replace(sender.settings(), key=secret.find()), stats, sdp))

@@ -9,6 +9,7 @@ from ..common.units import parse_duration
 from .end_flags import DEFAULT_RECEIVER, DEFAULT_SENDER, Fps, ReceiverFlags, SenderFlags, Size
 from .key_flags import NO_SIMULATED_KEY, SimulatedKey
 from .link_flags import CLEAN_LINK, LinkFlags
+from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import FILE_OR_DASH, parsed_by
 
 
@@ -26,6 +27,7 @@ def simulate(
     sender: SenderFlags = DEFAULT_SENDER,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
     link: LinkFlags = CLEAN_LINK,
+    tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Run sender, link and receiver on a virtual clock, and measure the picture.
 
@@ -57,6 +59,7 @@ def simulate(
     from ..lab.clips import load_clip
     from .running.results import print_summary, progress_bar
 
+    tls.apply()
     key = secret.find()
     ends = Ends(replace(sender.settings(), key=key), replace(receiver.settings(), key=key))
     scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter
 
 from .demo import BAD_LINK, DemoLink, DemoRate
+from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import FILE_OR_DASH, Duration
 from .web_flags import LOCAL_PAGE, page_address
 
@@ -24,6 +25,7 @@ def station(
     latency: Duration = 0.15,
     web_address: _Address = LOCAL_PAGE,
     link: DemoLink = BAD_LINK,
+    tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Run one of the three parts of demo --web, as each container of docker compose does.
 
@@ -55,6 +57,7 @@ def station(
     from ..web.stations import Stations, run_netem, run_receiver, run_sender
     from .running.event_loop import run
 
+    tls.apply()
     stations = Stations(*(parse_address(text, listen=False) for text in (sender, netem, receiver)))
     if role == "netem":
         run(run_netem(stations, link.settings()))

@@ -1,14 +1,22 @@
 """Child processes, for library calls that can hang or abort."""
 
 import contextlib
+import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
 from typing import IO
 
+from ..common.errors import MediaError
+
 
 def module_command(module: str, *arguments: str) -> list[str]:
     return [sys.executable, "-P", "-m", module, *arguments]
+
+
+def require_ffmpeg(what: str) -> None:
+    if not shutil.which("ffmpeg"):
+        raise MediaError(f"{what} needs the ffmpeg program, which is not installed")
 
 
 def start_child(command: Sequence[str], complaints: IO[bytes]) -> subprocess.Popen[bytes]:

@@ -6,12 +6,29 @@ from collections.abc import Iterable
 _SCHEME = r"([A-Za-z][A-Za-z0-9+.-]*)://"
 # With an @ further on, there is no telling a host from a piece of a password.
 _PLAIN = re.compile(r"(?:[^/?#]*@)?((?:[\w.-]+|\[[\w:.%]+\])(?::\d+)?)(?:[/?#][^@]*)?")
+_HOST = re.compile(r"(?:[^/?#]*@)?(?:\[([^/?#\]]*)\]|([^/?#:]*))(?::(\d{1,5}))?")
+# One label, an IP address, or a domain that is never given out on the internet.
+_LOCAL = re.compile(
+    r"[^.]+|[\d.]+|.*:.*|.*\.(local|localhost|localdomain|lan|home|home\.arpa|internal|corp)"
+)
 
 
 def scheme_of(name: str) -> str | None:
     """In lower case; None if `name` is not a URL."""
     match = re.match(_SCHEME, name)
     return match[1].lower() if match else None
+
+
+def host_of(url: str) -> tuple[str, int | None]:
+    """And the port, as FFmpeg reads them."""
+    match = _HOST.match(url.partition("://")[2])
+    assert match
+    return match[1] or match[2] or "", int(match[3]) if match[3] else None
+
+
+def is_local(url: str) -> bool:
+    """Whether its host is an IP address or a name that no public authority can vouch for."""
+    return bool(_LOCAL.fullmatch(host_of(url)[0].lower().removesuffix(".")))
 
 
 def without_secrets(url: str) -> str:

@@ -42,6 +42,8 @@ FLAGS = {
     "reproduce": "clips runs frames output",
     "station": f"sender netem receiver source max-bitrate latency web-address {LINK}",
 }
+for command in "send", "receive", "demo", "encode", "simulate", "station":
+    FLAGS[command] += " tls-ca tls-insecure"
 CHOICES = {
     "refresh": "auto adaptive simulated random raster off",
     "conceal": "astec tr above sma bma tmbma bi di casec rca by-frame-type",

@@ -3,11 +3,11 @@
 import os
 import re
 import select
-import shutil
 import tempfile
 
-from ...common.errors import BadSetting, MediaError
-from ..children import module_command, start_child, stop_child
+from ...common.errors import BadSetting
+from ..children import module_command, require_ffmpeg, start_child, stop_child
+from ..tls import authorities_for, warn_if_unchecked
 from ..urls import scheme_of, without_secrets
 
 _MUXERS = {"rtmp": "flv", "rtmps": "flv", "rtsp": "rtsp", "rtsps": "rtsp"}
@@ -20,13 +20,14 @@ def uplink_command(url: str) -> list[str]:
     scheme = scheme_of(url) or ""
     url = scheme + url[len(scheme) :]
     if scheme in _MUXERS:
-        return module_command(f"{__package__}.forwarder", url, _MUXERS[scheme])
+        warn_if_unchecked(url)
+        arguments = url, _MUXERS[scheme], str(_STALL_SECONDS), authorities_for(url)
+        return module_command(f"{__package__}.forwarder", *filter(None, arguments))
     if scheme != "srt":
         raise BadSetting(
             f"cannot publish to {without_secrets(url)}: use rtmp://, rtmps://, rtsp:// or srt://"
         )
-    if not shutil.which("ffmpeg"):  # the FFmpeg inside `av` is built without SRT
-        raise MediaError("an srt:// output needs the ffmpeg program, which is not installed")
+    require_ffmpeg("an srt:// output")  # the FFmpeg inside `av` is built without SRT
     return [*_FFMPEG.split(), *_TO_SRT.split(), url]
 
 
@@ -63,6 +64,8 @@ class Uplink:
             self.connected = bool(progress.read())
             complaints.seek(0)
             text = complaints.read().decode(errors="replace")
+        if refused := re.search(r"^certificate: (.*)", text, re.MULTILINE):
+            return refused[1]
         if self._process.returncode < 0:
             return "the server does not respond"
         if "Protocol not found" in text:

@@ -1,8 +1,9 @@
 """The frames of a container's video, with their times and their pixel aspect."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from typing import cast
 
 import av
 from av.container import Flags as ContainerFlags
@@ -29,7 +30,11 @@ Shaped = tuple[av.VideoFrame, Fraction]  # a frame and its pixel aspect
 class Video:
     """Audio and cover art are passed over."""
 
-    def __init__(self, container: InputContainer, name: str, live: bool) -> None:
+    def __init__(
+        self, container: InputContainer, name: str, live: bool, goes_on: Callable[[bool], bool]
+    ) -> None:
+        """`goes_on` is told of each packet whether it is video, and may end the reading."""
+        self._goes_on = goes_on
         self._container = container
         self._name = name
         self._live = live
@@ -78,8 +83,12 @@ class Video:
     def _frames(self) -> Iterator[av.VideoFrame]:
         """Skips damaged packets, and gives all that there is of a file that was cut short."""
         try:
-            for packet in self._container.demux(self._stream):
-                yield from self._decoded(packet)
+            for packet in self._container.demux():
+                is_video = packet.stream.index == self._stream.index
+                if not self._goes_on(is_video):
+                    return
+                if is_video:
+                    yield from self._decoded(cast("av.Packet[VideoStream]", packet))
         except (InvalidDataError, EOFError):
             pass
         except OSError as error:

@@ -1,17 +1,19 @@
 """Whatever FFmpeg can read: files, URLs and piped containers."""
 
+import threading
 from collections.abc import Generator, Iterator
 from fractions import Fraction
 from itertools import chain
 
 import av
 from av.container import InputContainer
-from av.error import ExitError, FFmpegError
+from av.error import FFmpegError
 from av.format import Flags
 
 from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
 from ...common.limits import SIZE_RULE
+from .. import tls
 from ..fitting import Fitter, natural_format, resized
 from ..urls import scheme_of
 from .base import Pace, Timed
@@ -19,12 +21,14 @@ from .byte_stream import ByteStream
 from .decoding import DECODER_OPTIONS, DEFAULT_FPS, Shaped, Video
 from .read_ahead import ReadAhead
 from .retiming import evenly, filled, retime, thinned, timeline
+from .watchdog import Watchdog
 
 _TIMEOUT, _RTSP_TIMEOUT = 15.0, 5.0  # seconds of silence; the second once RTSP is playing
+_GRACE = 0.3
 _OPTIONS = {"framerate": str(DEFAULT_FPS), "rtsp_flags": "prefer_tcp"}
 # Microseconds of a stream that FFmpeg may study before it gives a frame. Its own limit is 5 s.
 _STUDY, _HURRIED_STUDY = "1500000", "400000"
-_REAL_TIME = ("rtsp", "rtsps", "rtmp", "rtmps", "rtp", "udp")  # HTTP may come faster than it plays
+_REAL_TIME = ("rtsp", "rtsps", "rtmp", "rtmps", "rtp", "udp", "srt")  # HTTP may run ahead
 _PLAYLISTS = ("hls", "dash", "sdp")  # their size says nothing of the stream's
 _CLOCKLESS = ("mov", "gif", "apng")  # they store how long each frame lasts, so nothing can jump
 # A longer pause between timestamps is taken for a jump of the clock, in seconds.
@@ -44,18 +48,25 @@ class MediaSource:
         remote: bool = False,
         hurry: bool = False,
     ) -> None:
-        """`origin` is as FFmpeg wants it, and `name` is for messages."""
+        """`origin` is as FFmpeg wants it, `name` is for messages, and `hurry` for reconnecting."""
         self._piped = isinstance(origin, ByteStream) and origin.live
         self._options = dict(_OPTIONS)
         if remote or self._piped:
             self._options["analyzeduration"] = _HURRIED_STUDY if hurry else _STUDY
         self._origin = origin
         self._name = name
-        self._remote = remote
+        self._watchdog = Watchdog(name, _TIMEOUT) if remote else None
+        self._silence = _RTSP_TIMEOUT if name.startswith("rtsp") else _TIMEOUT
+        self._abandoned = threading.Event()
         self._asked_fps = fps
+        self._hurry = hurry
         self._fitted: tuple[av.VideoFrame, Picture] | None = None
-        self._decoded = ReadAhead(self._read(size))
-        self._frames = chain([next(self._decoded)], self._decoded)
+        self._decoded = ReadAhead(self._read(size), self._watchdog)
+        try:
+            self._frames = chain([next(self._decoded)], self._decoded)
+        except MediaError:
+            self._abandoned.set()
+            raise
         self._fitter = Fitter(self.format)
 
     def __iter__(self) -> Iterator[Picture]:
@@ -72,6 +83,7 @@ class MediaSource:
         return ((time, self._fit(shaped)) for time, shaped in frames)
 
     def close(self) -> None:
+        self._abandoned.set()
         if isinstance(self._origin, ByteStream):
             self._origin.close()
         self._decoded.close()
@@ -89,30 +101,42 @@ class MediaSource:
         return MediaError(f"cannot read {self._name} as video: {error.strerror}")
 
     def _read(self, size: tuple[int, int] | None) -> Generator[tuple[float | None, Shaped]]:
-        rtsp = isinstance(self._origin, str) and self._origin.startswith("rtsp")
-        timeouts, playing = (_TIMEOUT, _RTSP_TIMEOUT if rtsp else _TIMEOUT), False
         try:
-            with av.open(
-                self._origin,
-                "r",
-                options=dict(DECODER_OPTIONS),
-                container_options=self._options,
-                metadata_errors="replace",
-                timeout=timeouts if self._remote else None,
-            ) as container:
-                playing = True
+            with self._connect() as container:
+                if container.format.name in _PLAYLISTS and not self._hurry:
+                    tls.warn_of_playlist(str(self._origin))
                 yield from self._decode(container, size)
-        except ExitError as error:
-            raise MediaError(f"{self._name} sent nothing for {timeouts[playing]:g} s") from error
         except FFmpegError as error:
             raise self._unreadable(error) from error
+
+    def _connect(self) -> InputContainer:
+        if self._watchdog and isinstance(url := self._origin, str):
+            return tls.connect(url, tls.authorities_for(url), self._open)
+        return self._open({})
+
+    def _open(self, options: dict[str, str]) -> InputContainer:
+        """FFmpeg's timeouts only free the thread, once the watchdog has given up on it."""
+        return av.open(
+            self._origin,
+            "r",
+            options=dict(DECODER_OPTIONS),
+            container_options=self._options | options,
+            metadata_errors="replace",
+            timeout=(_TIMEOUT + _GRACE, self._silence + _GRACE) if self._watchdog else None,
+        )
+
+    def _goes_on(self, is_video: bool) -> bool:
+        if self._watchdog and is_video:
+            self._watchdog.feed()
+            self._watchdog.limit = self._silence
+        return not self._abandoned.is_set()
 
     def _decode(
         self, container: InputContainer, size: tuple[int, int] | None
     ) -> Iterator[tuple[float | None, Shaped]]:
         """Sets `pace` and `format` before the first frame."""
-        live = self._piped or (self._remote and not _has_an_end(container))
-        video = Video(container, self._name, live)
+        live = self._piped or (self._watchdog is not None and not _has_an_end(container))
+        video = Video(container, self._name, live, self._goes_on)
         frames = iter(video)
         if (first := next(frames, None)) is None:
             raise MediaError(

@@ -68,12 +68,18 @@ def _open_camera(
 def _open_url(
     url: str, size: tuple[int, int] | None, fps: Fraction | None, reconnect: bool
 ) -> Source:
+    from ..tls import warn_if_unchecked
     from .media import MediaSource
+    from .srt import SrtSource
 
     scheme = scheme_of(url) or ""
     url = scheme + url[len(scheme) :]  # FFmpeg knows only the lower case
     name = without_secrets(url)
-    connect = partial(MediaSource, url, name, size, remote=True)
+    warn_if_unchecked(url)
+    if scheme == "srt":
+        connect = partial(SrtSource, url, size)
+    else:
+        connect = partial(MediaSource, url, name, size, remote=True)
     first = connect(fps)
     if not reconnect or first.pace is Pace.FILE:
         return first

@@ -6,6 +6,9 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import Generic, TypeVar
 
+from ...common.errors import MediaError
+from .watchdog import Watchdog
+
 Item = TypeVar("Item")
 
 _DEPTH = 2
@@ -15,7 +18,8 @@ _PATIENCE = 0.5  # seconds that `close` waits for a read to return
 class ReadAhead(Generic[Item]):
     """The thread alone touches the generator, and does not keep the process alive."""
 
-    def __init__(self, items: Generator[Item]) -> None:
+    def __init__(self, items: Generator[Item], watchdog: Watchdog | None = None) -> None:
+        self._watchdog = watchdog
         self._ready: deque[Item] = deque()
         self._changed = threading.Condition()
         self._ended = False
@@ -28,9 +32,15 @@ class ReadAhead(Generic[Item]):
 
     def __next__(self) -> Item:
         with self._changed:
-            self._changed.wait_for(lambda: self._ready or self._ended)
+            try:
+                while not (self._ready or self._ended):
+                    self._changed.wait(self._watchdog and self._watchdog.time_left())
+            except MediaError as error:
+                self._end(error)
             if not self._ready:
                 raise self._error or StopIteration
+            if self._watchdog and len(self._ready) == _DEPTH:
+                self._watchdog.feed()  # waiting for room is not the server's silence
             self._changed.notify_all()
             return self._ready.popleft()
 
@@ -38,7 +48,8 @@ class ReadAhead(Generic[Item]):
         with self._changed:
             self._ready.clear()
             self._end(None)
-        self._thread.join(_PATIENCE)
+        if self._error is None:  # otherwise it is over, or stuck
+            self._thread.join(_PATIENCE)
 
     def _run(self, items: Generator[Item]) -> None:
         try:

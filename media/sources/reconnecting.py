@@ -3,12 +3,13 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from fractions import Fraction
 from typing import TypeVar
 
 from ...codec.picture import Picture
 from ...common.errors import MediaError
+from ..tls import BadCertificate
 from .base import Source, Timed
 from .refitting import refitter
 
@@ -61,9 +62,15 @@ class ReconnectingSource:
             _log.info("%s is back", self._name)
 
     def _reconnect(self) -> bool:
+        warned = False
         while not self._closed.wait(_RETRY_SECONDS):
-            with suppress(MediaError):
+            try:
                 self._source = self._connect(self.format.fps)
+            except MediaError as error:
+                if isinstance(error, BadCertificate) and not warned:  # waiting will not mend it
+                    _log.warning(str(error))
+                    warned = True
+            else:
                 if not self._closed.is_set():
                     return True
                 self._source.close()
