@@ -26,11 +26,6 @@ class BoundedQueue(Generic[Item]):
     def __len__(self) -> int:
         return len(self._items)
 
-    @property
-    def oldest(self) -> Item | None:
-        with self._changed:
-            return self._items[0] if self._items else None
-
     def put(self, item: Item) -> list[Item]:
         """Returns the items that made room for it."""
         with self._changed:

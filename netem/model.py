@@ -83,7 +83,7 @@ class Lane:
             counters.overflowed += 1
             return []
         link = self._settings
-        row = self._rows.row_at(departure + link.trace_start) if self._rows else _UNMEASURED
+        row = self._row_at(departure)
         if self._loses(departure, row.loss):
             counters.lost += 1
             return []
@@ -99,11 +99,22 @@ class Lane:
     def rate_before(self, now: float, seconds: float) -> float | None:
         """What the link could carry in those last seconds, in bit/s; None if it has no limit."""
         link = self._settings
-        elapsed = 0.0 if self._origin is None else now - self._origin
+        elapsed = self._elapsed(now)
         if self._trace_queue:
             return self._trace_queue.mean_rate(max(elapsed - seconds, 0), max(elapsed, seconds))
         turn = int(max(elapsed - seconds / 2, 0) // link.rate_period)
         return link.rates[turn % len(link.rates)] if link.rates else None
+
+    def measured_at(self, now: float) -> Row:
+        """Its delay and loss replace the settings', where they are not None."""
+        return self._row_at(self._elapsed(now))
+
+    def _elapsed(self, now: float) -> float:
+        return 0.0 if self._origin is None else now - self._origin
+
+    def _row_at(self, elapsed: float) -> Row:
+        rows = self._rows
+        return rows.row_at(elapsed + self._settings.trace_start) if rows else _UNMEASURED
 
     def _queue(self, size: int, elapsed: float) -> float | None:
         link, waiting = self._settings, self._backlog.bytes_at(elapsed)

@@ -21,6 +21,7 @@ from .link import Link, LinkReport, link_routes
 from .meter import Reading
 from .originals import Originals
 from .panel import Panel
+from .projector import Projector
 from .serving import serving
 from .viewers import Viewers
 
@@ -38,6 +39,7 @@ class Dashboard:
         self._panels = panels
         self._link = link
         self._viewers = Viewers()
+        self._projector = Projector(len(panels), self._viewers)
         self._readings = [Reading() for _ in panels]
         self._history: deque[object] = deque(maxlen=int(_HISTORY_SECONDS / _SAMPLE_SECONDS) + 1)
 
@@ -56,10 +58,12 @@ class Dashboard:
         async with serving(listen, routes) as bound:
             _log.info(_announcement(bound))
             showing = (
-                panel.run(place, self._viewers, partial(self._originals.find, place))
+                panel.run(
+                    partial(self._projector.offer, place), partial(self._originals.find, place)
+                )
                 for place, panel in enumerate(self._panels)
             )
-            await first_of(self._keep_sampling(), *showing)
+            await first_of(self._keep_sampling(), self._projector.run(), *showing)
 
     async def _feed(self, request: web.Request) -> web.WebSocketResponse:
         greeting = {
@@ -98,7 +102,8 @@ class Dashboard:
             total = offered if self._link else counts.received_bytes
             self._readings[place] = reading = panel.meter.read(counts, total, now)
             streams.append(asdict(reading) | {"receiving": panel.is_receiving})
-        return {"seconds": now, "link": link, "streams": streams}
+        busy = self._projector.strain.shrinks
+        return {"seconds": now, "link": link, "streams": streams, "busy": busy}
 
 
 def _announcement(bound: Address) -> str:

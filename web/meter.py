@@ -1,6 +1,7 @@
 """One stream's figures over the last two seconds."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..client.statistics import ReceiverStatistics
@@ -20,6 +21,9 @@ class Reading:
     delay_seconds: float | None = None  # mean, from capture until the picture is decoded
     psnr_decibels: float | None = None  # mean, of luma
     frames_per_second: float | None = None  # not counting those made up for want of any packet
+    # The two parts of `residual_loss_ratio`.
+    unrepaired_loss_ratio: float | None = None  # lost on the link, and not repaired in time
+    late_ratio: float | None = None  # not lost, but arrived after their frame was shown
 
 
 @dataclass
@@ -29,7 +33,9 @@ class _Totals:
     packets: int = 0
     lost: int = 0
     due_packets: int = 0
-    shown_packets: int = 0
+    arrived_packets: int = 0  # of those due, at the first try
+    unrepaired_packets: int = 0
+    late_packets: int = 0
     frames: int = 0
     real_frames: int = 0
     concealed: float = 0.0
@@ -47,7 +53,8 @@ class Meter:
         self._earlier: deque[_Totals] = deque()
         self._newest_sequence: int | None = None
 
-    def add_frame(self, frame: ShownFrame) -> None:
+    def add_frame(self, frame: ShownFrame, arrived_among: Callable[[range], set[int]]) -> None:
+        """A packet is judged once a frame shows it, or one that was sent after it."""
         totals, sequences = self._totals, [packet.sequence for packet in frame.packets]
         totals.frames += 1
         totals.real_frames += not frame.concealed.all()
@@ -55,8 +62,13 @@ class Meter:
         if sequences:
             before = min(sequences) - 1 if self._newest_sequence is None else self._newest_sequence
             self._newest_sequence = max(before, *sequences)
-            totals.due_packets += self._newest_sequence - before
-            totals.shown_packets += sum(sequence > before for sequence in sequences)
+            due = range(before + 1, self._newest_sequence + 1)
+            arrived, shown = arrived_among(due), {at for at in sequences if at > before}
+            arrived |= shown - {packet.sequence for packet in frame.packets if packet.repaired}
+            totals.due_packets += len(due)
+            totals.arrived_packets += len(arrived)
+            totals.unrepaired_packets += len(due) - len(arrived | shown)
+            totals.late_packets += len(arrived - shown)
 
     def add_delay(self, seconds: float) -> None:
         self._totals.delays += 1
@@ -75,10 +87,16 @@ class Meter:
         old = self._earlier[0]
         sent = -1 if new.bytes is None or old.bytes is None else new.bytes - old.bytes
         packets, due = new.packets - old.packets, new.due_packets - old.due_packets
+        late = new.late_packets - old.late_packets
+        unrepaired = new.unrepaired_packets - old.unrepaired_packets
+        # Of the same packets where possible, so that repair cannot seem to add loss.
+        lost = due - (new.arrived_packets - old.arrived_packets) if due else new.lost - old.lost
         return Reading(
             bits_per_second=_per(8 * sent, now - old.at) if sent >= 0 else None,
-            packet_loss_ratio=_per(max(0, new.lost - old.lost), packets),
-            residual_loss_ratio=_per(due - new.shown_packets + old.shown_packets, due),
+            packet_loss_ratio=_per(max(0, lost), due or packets),
+            residual_loss_ratio=_per(unrepaired + late, due),
+            unrepaired_loss_ratio=_per(unrepaired, due),
+            late_ratio=_per(late, due),
             concealed_ratio=_per(new.concealed - old.concealed, new.frames - old.frames),
             delay_seconds=_per(new.delay - old.delay, new.delays - old.delays),
             psnr_decibels=_per(new.psnr - old.psnr, new.psnrs - old.psnrs),

@@ -31,6 +31,8 @@ _GAUGES = {
     "bits_per_second": "The stream's recent rate.",
     "packet_loss_ratio": "Recent share of media packets lost before repair.",
     "residual_loss_ratio": "Recent share of media packets missing when their frame was shown.",
+    "unrepaired_loss_ratio": "Recent share of media packets lost, and not repaired in time.",
+    "late_ratio": "Recent share of media packets that arrived after their frame was shown.",
     "concealed_ratio": "Recent share of macroblocks concealed.",
     "delay_seconds": "Recent mean time from capture to a decoded picture.",
     "psnr_decibels": "Recent mean luma PSNR against the source.",

@@ -9,11 +9,10 @@ from ..client.endpoint import ReceiverEndpoint
 from ..client.rtp.stream import Stream
 from ..client.video.shown import ShownFrame
 from ..common.bounded_queue import BoundedQueue
+from ..common.rtp.packet import Flow
 from ..lab.metrics import psnr
 from .meter import Meter
 from .originals import Original
-from .pictures import PicturePacker
-from .viewers import Viewers
 
 _LONGEST_HOLD = 0.25
 _LONGEST_QUEUE = 32
@@ -61,22 +60,17 @@ class Panel:
         self._loop.call_soon_threadsafe(self._hold, frame)
 
     async def run(
-        self, place: int, viewers: Viewers, original_of: Callable[[int], Original | None]
+        self, project: Callable[[ShownFrame], None], original_of: Callable[[int], Original | None]
     ) -> None:
-        packer = PicturePacker(place)
         while (held := await self._held.get()) is not None:
             await asyncio.sleep(max(0.0, held.due - time.monotonic()))
             self._measure(held, original_of(held.frame.timestamp))
-            overtaken = (following := self._held.oldest) and following.due <= time.monotonic()
-            if viewers.want_pictures and not overtaken:
-                viewers.show(await asyncio.to_thread(packer.pack, held.frame))
-            else:
-                viewers.show(None)
+            project(held.frame)
 
     def _hold(self, frame: ShownFrame) -> None:
         if (stream := self.endpoint.receiver.stream) is None:
             return
-        self.meter.add_frame(frame)
+        self.meter.add_frame(frame, stream.feedback.arrivals[Flow.MEDIA].among)
         deadline, now = stream.deadline, time.monotonic()
         due = deadline.of(frame.timestamp)
         captured_at = due - deadline.overrun - deadline.until_decoding

@@ -1,6 +1,7 @@
 """A frame as the page gets it: a JPEG, and a mark for each macroblock."""
 
 import struct
+from collections.abc import Iterable
 from enum import IntEnum
 from fractions import Fraction
 from typing import cast
@@ -17,6 +18,7 @@ from ..media.frames import frame_of
 # Stream, width and height as decoded, and the shape to show them in. static/screen.js reads it.
 HEADER = struct.Struct("!BHHf")
 _LONGEST_SIDE = 1280
+_SMALL_ENOUGH = 320  # a side that is not worth halving
 _TICK = Fraction(1, 30)  # the encoder wants a clock, though a JPEG has none
 _MATRICES = {1: "bt709", 7: "smpte240m", 9: "bt2020ncl"}
 _QUANTISER = 3  # so fine that the page shows the stream's faults, and not JPEG's
@@ -36,13 +38,18 @@ class PicturePacker:
         self._stream = stream
         self._jpeg: _Jpeg | None = None
 
-    def pack(self, frame: ShownFrame) -> bytes:
+    def pack(self, frame: ShownFrame, small: bool = False) -> bytes:
         format = frame.format
-        if self._jpeg is None or self._jpeg.format != format:
-            self._jpeg = _Jpeg(frame)
+        if self._jpeg is None or (self._jpeg.format, self._jpeg.small) != (format, small):
+            self._jpeg = _Jpeg(frame, small)
         shape = float(format.pixel_aspect * format.width / format.height)
         header = HEADER.pack(self._stream, format.width, format.height, shape)
         return header + _marks(frame) + self._jpeg.encode(frame)
+
+
+def bundle(pictures: Iterable[bytes]) -> bytes:
+    """One message, with each picture's length before it."""
+    return b"".join(len(picture).to_bytes(4) + picture for picture in pictures)
 
 
 def _marks(frame: ShownFrame) -> bytes:
@@ -53,12 +60,15 @@ def _marks(frame: ShownFrame) -> bytes:
 
 
 class _Jpeg:
-    def __init__(self, first: ShownFrame) -> None:
+    def __init__(self, first: ShownFrame, small: bool) -> None:
+        self.small = small
         self.format: VideoFormat = first.format
         sides = self.format.width, self.format.height
-        scale = min(1.0, _LONGEST_SIDE / max(sides))
+        longest = min(max(sides), _LONGEST_SIDE)
+        scale = min(1.0, (max(longest / 2, _SMALL_ENOUGH) if small else longest) / max(sides))
         width, height = (max(2, round(scale * side / 2) * 2) for side in sides)
-        shrink: list[Filter] = [("scale", f"{width}:{height}")] if scale < 1 else []
+        method = "fast_bilinear" if small else "bicubic"
+        shrink: list[Filter] = [("scale", f"{width}:{height}:flags={method}")] if scale < 1 else []
         filters = [*shrink, _to_jpeg_colours(self.format)]
         self._chain = FilterChain(frame_of(first.picture.planes, self.format), filters)
         self._codec = codec = av.CodecContext.create("mjpeg", "w")

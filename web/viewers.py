@@ -42,10 +42,10 @@ class Viewers:
     def want_pictures(self) -> bool:
         return any(viewer.credit for viewer in self._viewers)
 
-    def show(self, picture: bytes | None) -> None:
-        """None stands for a picture that was not made."""
+    def show(self, message: bytes | None, pictures: int = 1) -> None:
+        """None stands for pictures that were not made."""
         for viewer in self._viewers:
-            self.dropped += viewer.put(picture) if picture and viewer.credit else 1
+            self.dropped += viewer.put(message) if message and viewer.credit else pictures
 
     def tell(self, message: object) -> None:
         text = json.dumps(message)
@@ -53,7 +53,7 @@ class Viewers:
             self.dropped += viewer.put(text)
 
     async def serve(self, request: web.Request, greeting: object) -> web.WebSocketResponse:
-        """A page answers each picture with a message, once it has drawn or dropped it."""
+        """A page answers each binary message, once it has drawn or dropped it."""
         socket = web.WebSocketResponse(heartbeat=_HEARTBEAT, compress=False, max_msg_size=256)
         await socket.prepare(request)
         viewer = _Viewer()

@@ -48,6 +48,10 @@ class Arrivals:
         self._transit = transit
         return True
 
+    def among(self, sequences: range) -> set[int]:
+        """Those that are remembered to have arrived."""
+        return {at for at in sequences[-_REMEMBERED:] if self.unwrapped(at % 2**16) in self._times}
+
     def block(self, most: int, now: float) -> ArrivalBlock | None:
         """At most `most` packets, the newest among them; None if there is nothing recent."""
         if self.highest is None:

@@ -12,23 +12,27 @@ from aiohttp import web
 from PIL import Image
 
 from mendcast.client.receiver import ReceiverStatistics
+from mendcast.client.rtp.arrivals import Arrivals
 from mendcast.client.video.shown import ShownFrame
 from mendcast.codec.picture import Picture, VideoFormat
 from mendcast.common.rtp.packet import MediaPacket
 from mendcast.web.meter import Meter, Reading
 from mendcast.web.originals import Original, Originals
 from mendcast.web.pictures import HEADER, Mark, PicturePacker
+from mendcast.web.projector import Projector
 from mendcast.web.serving import serving
+from mendcast.web.strain import Strain
 from mendcast.web.viewers import Viewers
+from support.dashboards import in_background
 from support.udp import ANY_PORT
 
 FORMAT = VideoFormat(32, 32)
 
 
-def shown(format=FORMAT, yuv=(128, 128, 128), sequences=(), concealed=False):
+def shown(format=FORMAT, yuv=(128, 128, 128), sequences=(), concealed=False, repaired=()):
     shapes = [(format.height // scale, format.width // scale) for scale in (1, 2, 2)]
     planes = (np.full(shape, value, np.uint8) for shape, value in zip(shapes, yuv, strict=True))
-    packets = tuple(MediaPacket(sequence, 0, False, b"\x41\x80") for sequence in sequences)
+    packets = tuple(MediaPacket(at, 0, False, b"\x41\x80", at in repaired) for at in sequences)
     mask = np.full(format.grid, concealed)
     return ShownFrame(Picture(*planes), format, 0, mask, np.zeros_like(mask), False, packets)
 
@@ -65,13 +69,16 @@ def test_marks_and_shape_follow_a_change_of_format():
 def test_the_meter_counts_over_its_window():
     meter = Meter()
     assert meter.read(ReceiverStatistics(), 0, 0.0) == Reading()
-    meter.add_frame(shown(sequences=[9, 10]))
+    meter.add_frame(shown(sequences=[9, 10]), set)
     meter.add_psnr(10)
     meter.read(ReceiverStatistics(media_packets=10, lost_packets=9), 500, 1.0)
-    meter.add_frame(shown(sequences=[11, 13]))
-    meter.add_frame(shown(concealed=True))  # packets 14 and 15
-    meter.add_frame(shown(sequences=[16, 17, 18]))
-    meter.add_frame(shown(sequences=[19, 20]))
+    arrivals = Arrivals(1)
+    for sequence in 11, 13, 14, 16, 19, 20:
+        arrivals.add(sequence, 0, 0)
+    meter.add_frame(shown(sequences=[11, 13]), arrivals.among)
+    meter.add_frame(shown(concealed=True), arrivals.among)  # 14 is late, and 15 is lost
+    meter.add_frame(shown(sequences=[16, 17, 18], repaired=[17, 18]), arrivals.among)
+    meter.add_frame(shown(sequences=[19, 20]), arrivals.among)
     for psnr, delay in ((30, 0.25), (40, 0.75)):
         meter.add_psnr(psnr)
         meter.add_delay(delay)
@@ -79,11 +86,59 @@ def test_the_meter_counts_over_its_window():
         bits_per_second=10_000,
         packet_loss_ratio=0.4,
         residual_loss_ratio=0.3,
+        unrepaired_loss_ratio=0.2,
+        late_ratio=0.1,
         concealed_ratio=0.25,
         delay_seconds=0.5,
         psnr_decibels=35,
         frames_per_second=1.5,
     )
+
+
+def test_without_packets_in_its_frames_the_meter_takes_loss_from_the_counters():
+    meter = Meter()
+    meter.read(ReceiverStatistics(), 0, 0.0)
+    meter.add_frame(shown(), set)
+    reading = meter.read(ReceiverStatistics(media_packets=20, lost_packets=5), 0, 1.0)
+    assert (reading.packet_loss_ratio, reading.late_ratio) == (0.25, None)
+
+
+def test_strain_sheds_pixels_then_pictures_and_gives_them_back():
+    strain = Strain()
+
+    def after(frames, seconds):
+        for _ in range(frames):
+            strain.note(seconds, 1 / 30)
+        return strain.shrinks, strain.skips
+
+    assert after(100, 0.006) == after(1, 5.0) == after(100, 0.006) == (False, False)
+    assert after(15, 0.025) == after(1000, 0.01) == (True, False)
+    assert after(100, 0.025) == (True, True)
+    assert after(100, 0.002) == (True, False)
+    assert after(150, 0.002) == (False, False)
+
+
+async def test_the_pictures_of_one_moment_share_a_message_and_shrink_under_strain():
+    class Page:
+        want_pictures, messages = True, asyncio.Queue()
+
+        def show(self, message, _pictures=1):
+            self.messages.put_nowait(message)
+
+    async def sizes(*places):
+        for place in places:
+            projector.offer(place, shown(VideoFormat(640, 352)))
+        message, found = io.BytesIO(await Page.messages.get()), {}
+        while picture := message.read(int.from_bytes(message.read(4))):
+            found[picture[0]] = Image.open(io.BytesIO(picture[HEADER.size + 40 * 22 :])).size
+        return found
+
+    projector = Projector(2, Page())
+    async with in_background(projector.run()), asyncio.timeout(30):
+        assert await sizes(1, 0) == {0: (640, 352), 1: (640, 352)}
+        while not projector.strain.shrinks:
+            projector.strain.note(1, 1 / 30)
+        assert await sizes(1) == {1: (320, 176)}
 
 
 def test_an_original_is_found_across_a_wrap_of_the_clock():

@@ -86,6 +86,11 @@ async def test_the_videos_move_and_the_controls_change_the_link(monkeypatch):
         await expect(capacity).to_have_text("2.00 Mbit/s")
         await expect(page.get_by_role("button", pressed=True)).to_have_text("Satellite")
 
+        await page.get_by_role("button", name="On the move").click()
+        await expect(capacity).not_to_have_text(re.compile("2.00 Mbit/s|\N{EN DASH}"))
+        await expect(page.locator("output").last).to_have_text("varies")
+        await expect(page.get_by_role("button", pressed=True)).to_have_text("On the move")
+
         heights = pytest.approx([2 / 8 / 1.12, None, 1 / 1.12], abs=0.02)
         assert await page.evaluate(RED_LINE) == heights
 

@@ -10,7 +10,8 @@ from mendcast.cli import main
 from mendcast.cli.web_flags import WebFlags
 from mendcast.common.net.address import Address
 from mendcast.lab.comparison import relaying_both
-from mendcast.netem.settings import LinkSettings
+from mendcast.netem.rate_trace import RateTrace, Row
+from mendcast.netem.settings import LinkSettings, radio_link
 from mendcast.web.assets import asset_routes
 from mendcast.web.link import LocalLink, link_routes
 from mendcast.web.serving import serving
@@ -70,9 +71,11 @@ async def test_only_its_own_page_may_change_the_link(headers, status):
         ('{"loss": null}', "loss must be"),
         ('{"delay_seconds": -1}', "delay_seconds must be"),
         ('{"rate_bits_per_second": 1e999}', "rate_bits_per_second must be"),
+        ('{"trace": "drive.csv"}', "give a file with --trace"),
+        ('{"trace": "radio", "rate_bits_per_second": 1e6}', "not both"),
         ('{"loss": 0.9, "burst_packets": 2}', "the mean burst is at least 9"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 async def test_a_bad_setting_is_named_and_changes_nothing(body, cause):
     async with served() as (session, link):
@@ -92,6 +95,23 @@ async def test_a_change_reaches_both_streams_and_keeps_the_rest():
         await session.post("/link", json={"burst_packets": 3, "rate_bits_per_second": None})
         expected = LinkSettings(jitter=0.005, loss=0.1, burst_packets=3)
         assert [relay.backward.settings for relay in link._relays] == [expected] * 2
+
+
+async def test_the_radio_link_brings_its_modem_and_takes_it_away_again():
+    async with served(delay=0.025, rate=1e6, queue_bytes=9000) as (session, link):
+        report = await (await session.post("/link", json={"trace": "radio"})).json()
+        assert (report["trace"], report["rate_varies"]) == ("radio", True)
+        assert link._relays[1].settings == radio_link()
+        report = await (await session.post("/link", json={"rate_bits_per_second": 2e6})).json()
+        assert (report["trace"], report["capacity_bits_per_second"]) == (None, 2e6)
+        assert link._relays[1].settings == LinkSettings(delay=0.025, rate=2e6, queue_bytes=9000)
+
+
+async def test_a_trace_is_reported_and_its_loss_yields_to_a_change():
+    async with served(trace=RateTrace([Row(0, 4e5, 0.07, 0.3)]), trace_scale=2) as (_, link):
+        names = "trace", "capacity_bits_per_second", "delay_seconds", "loss"
+        assert [*map((await link.report()).get, names)] == ["file", 8e5, 0.07, 0.3]
+        assert [*map((await link.change({"loss": 0.1})).get, names)] == ["file", 8e5, 0.07, 0.1]
 
 
 async def test_only_the_pages_files_are_served():

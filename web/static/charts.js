@@ -4,26 +4,30 @@ import { bitrate, byId, colour, decibels, fromTemplate, milliseconds, percent } 
 import { Plot } from "./plot.js";
 
 function describeCharts(streams, emulated) {
-  const each = (figure, what, dashed = false) =>
+  const each = (figure, what, stroke = "solid") =>
     streams.map((stream, place) => ({
       label: streams.length > 1 ? [stream.title, what].filter(Boolean).join(", ") : what ?? "now",
       colour: colour(stream.name),
       read: (sample) => sample.streams[place][figure],
-      dashed,
+      stroke,
     }));
   const ofLink = (label, figure) => {
     const read = (sample) => sample.link?.[figure] ?? null;
-    return emulated ? [{ label, colour: colour("quiet"), read, dashed: true }] : [];
+    return emulated ? [{ label, colour: colour("quiet"), read, stroke: "dotted" }] : [];
   };
   const rate = {
     title: "Rate", detail: emulated ? "kbit/s sent" : "kbit/s received",
     format: bitrate, scale: 1e-3, span: [0, 1e5],
-    lines: [...each("bits_per_second"), ...ofLink("link capacity", "rate_bits_per_second")],
+    lines: [...each("bits_per_second"), ...ofLink("link capacity", "capacity_bits_per_second")],
   };
   const loss = {
     title: "Loss", detail: "% of packets",
     format: percent, scale: 100, span: [0, 0.02],
-    lines: [...each("packet_loss_ratio", "before repair", true), ...each("residual_loss_ratio", "after repair")],
+    lines: [
+      ...each("packet_loss_ratio", "before repair", "dotted"),
+      ...each("unrepaired_loss_ratio", "after repair"),
+      ...each("late_ratio", "late", "dashed"),
+    ],
   };
   const delay = {
     title: "Delay", detail: `ms from capture to picture${emulated ? "" : ", estimated"}`,
@@ -62,7 +66,7 @@ class Chart {
 function addKey(list, line) {
   const item = list.appendChild(document.createElement("li"));
   item.textContent = line.label;
-  item.classList.toggle("dashed", line.dashed);
+  item.className = line.stroke;
   item.style.setProperty("--colour", line.colour);
   return item.appendChild(document.createElement("b"));
 }

@@ -19,8 +19,8 @@ const SLIDERS = [
   {
     name: "rate_bits_per_second", title: "Rate",
     values: [...[200, 300, 400, 500, 600, 700, 800, 1000, 1200, 1500, 2000, 3000, 5000].map((k) => 1e3 * k), null],
-    describe: ({ rate_bits_per_second: rate, rate_varies: varies }) =>
-      rate ? bitrate(rate) : varies ? "varies" : "no limit",
+    describe: ({ rate_bits_per_second: rate, rate_varies: varies, trace }) =>
+      rate ? bitrate(rate) : varies || trace ? "varies" : "no limit",
   },
 ];
 
@@ -28,6 +28,7 @@ const PRESETS = {
   Clean: { loss: 0, burst_packets: null, delay_seconds: 0.01, rate_bits_per_second: null },
   "Wi-Fi": { loss: 0.05, burst_packets: 3, delay_seconds: 0.01, rate_bits_per_second: 3e6 },
   Cellular: { loss: 0.03, burst_packets: 5, delay_seconds: 0.04, rate_bits_per_second: 1.2e6 },
+  "On the move": { loss: 0.01, burst_packets: null, delay_seconds: 0.025, rate_bits_per_second: null, trace: "radio" },
   Satellite: { loss: 0.02, burst_packets: 2, delay_seconds: 0.3, rate_bits_per_second: 2e6 },
   Awful: { loss: 0.2, burst_packets: 2, delay_seconds: 0.02, rate_bits_per_second: 1.5e6 },
 };
@@ -73,13 +74,14 @@ export class Controls {
       input.setAttribute("aria-valuetext", output.textContent);
     }
     for (const { button, settings } of this.presets) {
-      const chosen = Object.entries(settings).every(([name, value]) => link[name] === value);
+      const chosen = Object.entries({ trace: null, ...settings }).every(([name, value]) => link[name] === value);
       button.setAttribute("aria-pressed", chosen);
     }
   }
 
   // One request at a time, so that the last position of a slider is the one that stays.
   async #change(settings) {
+    if ("rate_bits_per_second" in settings) settings = { trace: null, ...settings };
     if (this.#link) this.#show({ ...this.#link, ...settings });
     Object.assign(this.#unsent, settings);
     if (this.#sending) return;

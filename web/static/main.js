@@ -3,7 +3,8 @@
 import { Charts } from "./charts.js";
 import { Controls } from "./controls.js";
 import { byId } from "./page.js";
-import { Screen, parsePicture } from "./screen.js";
+import { Painter } from "./painter.js";
+import { Screen } from "./screen.js";
 
 const RETRY_MS = 1000;
 const controls = new Controls();
@@ -19,13 +20,14 @@ function buildView(greeting, feed) {
   byId("screens").replaceChildren();
   byId("link").hidden = byId("tagline").hidden = !greeting.emulated;
   const answer = () => feed.readyState === WebSocket.OPEN && feed.send("");
-  const screens = greeting.streams.map((label) => new Screen(label, answer));
-  return { screens, charts: new Charts(greeting), emulated: greeting.emulated };
+  const screens = greeting.streams.map((label) => new Screen(label));
+  return { screens, painter: new Painter(screens, answer), charts: new Charts(greeting), emulated: greeting.emulated };
 }
 
 function showSample(sample) {
   view.screens.forEach((screen, place) => screen.update(sample.streams[place]));
   view.charts.add(sample);
+  byId("busy").hidden = !sample.busy;
   if (sample.link) controls.update(sample.link);
   if (view.emulated && !sample.link) setStatus("The link is down");
   else setStatus(sample.streams.some((stream) => stream.receiving) ? "Live" : "Waiting");
@@ -36,8 +38,7 @@ function connect() {
   feed.binaryType = "arraybuffer";
   feed.onmessage = ({ data }) => {
     if (typeof data !== "string") {
-      const picture = parsePicture(data);
-      view.screens[picture.stream].show(picture);
+      view.painter.show(data);
       return;
     }
     const message = JSON.parse(data);

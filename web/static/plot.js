@@ -6,6 +6,7 @@ const MARGIN = { top: 12, right: 12, bottom: 26, left: 42 };
 const TIME_STEP = 10;
 const LEAST_ROW = 20;
 const HEADROOM = 1.12;
+const DASHES = { solid: [], dotted: [2, 3], dashed: [7, 4] };
 
 // The least of 1, 2 and 5 times a power of ten that is no smaller than `least`.
 function roundStep(least) {
@@ -73,9 +74,9 @@ export class Plot {
     }
   }
 
-  paintLine(pen, { colour, dashed }, values, { x, y }) {
-    Object.assign(pen, { strokeStyle: colour, lineWidth: dashed ? 1.5 : 2, lineJoin: "round" });
-    pen.setLineDash(dashed ? [2, 3] : []);
+  paintLine(pen, { colour, stroke = "solid" }, values, { x, y }) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: stroke === "solid" ? 2 : 1.5, lineJoin: "round" });
+    pen.setLineDash(DASHES[stroke]);
     pen.beginPath();
     values.forEach((value, place) => {
       if (!Number.isFinite(value)) return;

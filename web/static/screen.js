@@ -5,7 +5,6 @@ import { byId, colour, decibels, fromTemplate } from "./page.js";
 const HEADER_BYTES = 9; // the layout is in pictures.py
 const MACROBLOCK = 16;
 const REFRESHED = 1, RECOVERED = 2, CONCEALED = 3;
-const MOST_WAITING = 3;
 
 const LAYERS = [
   { name: "refreshed", marks: [REFRESHED] },
@@ -16,22 +15,25 @@ const LAYERS = [
 
 for (const layer of LAYERS) layer.box.style.setProperty("--colour", layer.colour);
 
-export function parsePicture(message) {
-  const header = new DataView(message);
+// Each picture of a message has its length before it.
+export function* parsePictures(message) {
+  for (let at = 0, length; at < message.byteLength; at += 4 + length) {
+    length = new DataView(message).getUint32(at);
+    yield parsePicture(new Uint8Array(message, at + 4, length));
+  }
+}
+
+function parsePicture(bytes) {
+  const header = new DataView(bytes.buffer, bytes.byteOffset);
   const width = header.getUint16(1), height = header.getUint16(3);
   const columns = Math.ceil(width / MACROBLOCK);
-  const marks = new Uint8Array(message, HEADER_BYTES, columns * Math.ceil(height / MACROBLOCK));
-  const jpeg = new Blob([new Uint8Array(message, HEADER_BYTES + marks.length)], { type: "image/jpeg" });
+  const marks = bytes.subarray(HEADER_BYTES, HEADER_BYTES + columns * Math.ceil(height / MACROBLOCK));
+  const jpeg = new Blob([bytes.subarray(HEADER_BYTES + marks.length)], { type: "image/jpeg" });
   return { stream: header.getUint8(0), shape: header.getFloat32(5), width, height, columns, marks, jpeg };
 }
 
 export class Screen {
-  #waiting = [];
-  #drawing = false;
-
-  // `onDone` is called once for each picture, when it has been drawn or dropped.
-  constructor(label, onDone) {
-    this.onDone = onDone;
+  constructor(label) {
     this.element = fromTemplate("screen", byId("screens"));
     this.element.style.setProperty("--colour", colour(label.name));
     this.element.querySelector("h2").textContent = label.title;
@@ -49,60 +51,52 @@ export class Screen {
     this.element.querySelector(".waiting").hidden = reading.receiving;
   }
 
-  // A hidden tab gets no animation frames, so it stops answering and is sent no more.
-  async show(picture) {
-    this.#waiting.push(picture);
-    if (this.#drawing) return;
-    this.#drawing = true;
-    try {
-      while (this.#waiting.length) {
-        while (this.#waiting.length > MOST_WAITING) {
-          this.#waiting.shift();
-          this.onDone();
-        }
-        await this.#draw(this.#waiting.shift()).finally(this.onDone);
-      }
-    } finally {
-      this.#drawing = false;
-    }
-  }
-
-  async #draw(picture) {
-    const [image] = await Promise.all([
-      createImageBitmap(picture.jpeg),
-      new Promise(requestAnimationFrame),
-    ]);
+  draw(picture, image) {
     const width = Math.max(1, Math.round(image.height * picture.shape)), height = image.height;
     if (this.canvas.width !== width || this.canvas.height !== height) {
       Object.assign(this.canvas, { width, height });
     }
-    const context = this.context;
-    context.drawImage(image, 0, 0, width, height);
+    this.context.drawImage(image, 0, 0, width, height);
     image.close();
-    context.save();
-    context.scale(width / picture.width, height / picture.height);
     for (const layer of LAYERS) if (layer.box.checked) this.#mark(picture, layer);
-    context.restore();
   }
 
   // A faint grid and an outline. A tint would hide the picture's colours, and flash.
-  #mark({ marks, columns, width }, layer) {
-    const has = (index) => layer.marks.includes(marks[index]);
-    const grid = new Path2D(), outline = new Path2D(), pen = Math.max(1, width / 640);
-    for (let index = 0; index < marks.length; index++) {
-      if (!has(index)) continue;
-      const column = index % columns;
-      const x = column * MACROBLOCK, y = Math.floor(index / columns) * MACROBLOCK;
-      (has(index - columns) ? grid : outline).rect(x, y, MACROBLOCK, pen);
-      (column > 0 && has(index - 1) ? grid : outline).rect(x, y, pen, MACROBLOCK);
-      if (!has(index + columns)) outline.rect(x, y + MACROBLOCK - pen, MACROBLOCK, pen);
-      if (column === columns - 1 || !has(index + 1)) outline.rect(x + MACROBLOCK - pen, y, pen, MACROBLOCK);
-    }
-    const context = this.context;
+  // Whole pixels and long runs, since a browser with no GPU is slow to fill anything else.
+  #mark({ marks, columns, width, height }, layer) {
+    const marked = marks.map((mark) => layer.marks.includes(mark));
+    const count = marked.reduce((sum, mark) => sum + mark, 0), rows = marks.length / columns;
+    if (!count) return;
+    const { context, canvas } = this, pen = Math.max(1, Math.round(canvas.width / 640));
+    const has = (column, row) => (column >= 0 && column < columns && marked[row * columns + column]) || 0;
+    const x = (column) => Math.min(Math.round((column * MACROBLOCK * canvas.width) / width), canvas.width - pen);
+    const y = (row) => Math.min(Math.round((row * MACROBLOCK * canvas.height) / height), canvas.height - pen);
+    // By how many of the two macroblocks beside a line are marked.
+    const opacity = [0, 1, count < marks.length ? 0.3 : 0];
+    const fill = (sides, ...box) => {
+      context.globalAlpha = opacity[sides];
+      if (opacity[sides]) context.fillRect(...box);
+    };
     context.fillStyle = layer.colour;
+    for (let row = 0; row <= rows; row++) {
+      for (const [from, to, sides] of runs(columns, (column) => has(column, row - 1) + has(column, row))) {
+        fill(sides, x(from), y(row), x(to) - x(from) + pen, pen);
+      }
+    }
+    for (let column = 0; column <= columns; column++) {
+      for (const [from, to, sides] of runs(rows, (row) => has(column - 1, row) + has(column, row))) {
+        fill(sides, x(column), y(from), pen, y(to) - y(from));
+      }
+    }
     context.globalAlpha = 1;
-    context.fill(outline);
-    context.globalAlpha = 0.3;
-    if (!marks.every((_, index) => has(index))) context.fill(grid);
+  }
+}
+
+// Each stretch of the numbers below `length` that has one value, as [from, to, value].
+function* runs(length, valueAt) {
+  for (let from = 0, to = 1; from < length; from = to++) {
+    const value = valueAt(from);
+    while (to < length && valueAt(to) === value) to++;
+    yield [from, to, value];
   }
 }
