@@ -16,7 +16,9 @@ _FEWEST = 4  # and how many at least
 _AWAITED = 0.8  # of its own frame time: a frame that took this long had not piled up
 _REAL_TIME = 1.1  # times the stated rate, at most
 _FASTEST_CAMERA = 2.6  # the same for a header that is wrong: 60 fps under 24
-_CLOCKWORK = 0.15  # of a frame time: the jitter of a camera, where a busy decoder has more
+# A camera stays near its beat, while a busy decoder strays further the longer it is watched.
+_CLOCKWORK = 0.08  # of a frame time: so little shows a camera at once
+_LONG_WINDOW = 2.0  # seconds, after which it may stray as far as its gaps vary
 _AHEAD = 0.5  # seconds gained on the clock, after which a source no longer counts as live
 
 
@@ -33,7 +35,7 @@ class Cadence:
         self.longest_hold = 0.0 if pace is Pace.REAL_TIME else math.inf
         self._position = 0.0
         self._least_lag = -math.inf  # arrival less position, when it last kept to real time
-        self._all: deque[_Arrival] = deque()
+        self._watched = {seconds: deque[_Arrival]() for seconds in (_WINDOW, _LONG_WINDOW)}
         self._awaited: deque[_Arrival] = deque()
 
     @property
@@ -46,21 +48,25 @@ class Cadence:
             return
         self._position += step
         arrival = _Arrival(now, self._position, step)
-        awaited = bool(self._all) and now - self._all[-1].at >= _AWAITED * step
+        before = self._watched[_WINDOW]
+        awaited = bool(before) and now - before[-1].at >= _AWAITED * step
         if awaited and _slide(self._awaited, arrival) and self._is_real_time():
             pairs = pairwise(self._awaited)
-            silence = median(after.at - before.at - 1.5 * after.step for before, after in pairs)
+            silence = median(b.at - a.at - 1.5 * b.step for a, b in pairs)
             self._keeps_time(self._awaited, max(0.0, 2 * silence))
-        if _slide(self._all, arrival) and self._pace is Pace.COUNTED and self._is_fast_camera():
-            self._keeps_time(self._all, 0.0)
+        for seconds, arrivals in self._watched.items():
+            judged = self._pace is Pace.COUNTED and (seconds == _WINDOW or not self.is_live)
+            full = _slide(arrivals, arrival, seconds)
+            if full and judged and self._is_fast_camera(arrivals, seconds):
+                self._keeps_time(self._watched[_WINDOW], 0.0)
         gained = self._least_lag - (now - self._position)
         if gained > _AHEAD + self.longest_hold and self._pace is not Pace.REAL_TIME:
             self.longest_hold = math.inf
 
     def note_held_back(self) -> None:
         """The reader had no room, so it is our own pace that the arrivals show."""
-        self._all.clear()
-        self._awaited.clear()
+        for arrivals in self._awaited, *self._watched.values():
+            arrivals.clear()
 
     def _keeps_time(self, arrivals: deque[_Arrival], longest_hold: float) -> None:
         self._least_lag = min(each.at - each.position for each in arrivals)
@@ -72,8 +78,7 @@ class Cadence:
         spans = sorted((b.at - a.at, b.position - a.position) for a, b in pairs)[:-1]
         return sum(played for _, played in spans) <= _REAL_TIME * sum(took for took, _ in spans)
 
-    def _is_fast_camera(self) -> bool:
-        arrivals = self._all
+    def _is_fast_camera(self, arrivals: deque[_Arrival], seconds: float) -> bool:
         gaps = [after.at - before.at for before, after in pairwise(arrivals)]
         step, mean, gap = arrivals[-1].step, fmean(gaps), median(gaps)
         if not _REAL_TIME * mean < step <= _FASTEST_CAMERA * min(mean, gap):
@@ -81,13 +86,18 @@ class Cadence:
         if self.is_live:
             return True
         slope, start = linear_regression(range(len(arrivals)), [each.at for each in arrivals])
-        low, _, high = quantiles(each.at - start - slope * n for n, each in enumerate(arrivals))
-        return high - low <= _CLOCKWORK * gap
+        strays = _spread([each.at - start - slope * n for n, each in enumerate(arrivals)])
+        return strays <= _CLOCKWORK * gap or (seconds == _LONG_WINDOW and strays < _spread(gaps))
 
 
-def _slide(window: deque[_Arrival], arrival: _Arrival) -> bool:
+def _spread(values: list[float]) -> float:
+    low, _, high = quantiles(values)
+    return high - low
+
+
+def _slide(window: deque[_Arrival], arrival: _Arrival, seconds: float = _WINDOW) -> bool:
     """Moves the window on, and says whether it is full."""
     window.append(arrival)
-    while len(window) > _FEWEST and arrival.at - window[1].at >= _WINDOW:
+    while len(window) > _FEWEST and arrival.at - window[1].at >= seconds:
         window.popleft()
-    return len(window) >= _FEWEST and arrival.at - window[0].at >= _WINDOW
+    return len(window) >= _FEWEST and arrival.at - window[0].at >= seconds

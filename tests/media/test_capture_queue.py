@@ -64,6 +64,12 @@ def test_a_live_frame_does_not_wait_whatever_the_header_says(name):
     assert all(now - at < 0.001 for now, at in taken.values() if now > 1)
 
 
+@pytest.mark.parametrize("rate", [40, 50, 60])
+def test_a_fast_source_with_jitter_is_still_found_to_be_live(rate):
+    written = [at + Random(n).uniform(0, 0.01) for n, at in enumerate(at_rate(rate))]
+    assert longest_wait(written, play(written), since=2.5) < 0.011
+
+
 @pytest.mark.parametrize("longest", [0.055, 0.09])
 def test_an_uneven_source_keeps_its_frames_and_its_delay(longest):
     written = drawn(lambda random: random.uniform(0.01, longest))
@@ -111,6 +117,7 @@ def test_a_slow_encoder_gets_fresh_frames():
         (Pace.COUNTED, [0] + [0.7] * 600),
         (Pace.COUNTED, at_rate(100, 6)),
         (Pace.COUNTED, drawn(lambda random: random.uniform(0, 0.03), 600)),  # a busy decoder
+        (Pace.COUNTED, drawn(lambda random: random.gauss(0.017, 0.004), 600)),
         (Pace.STAMPED, at_rate(60, 10)),
     ],
 )
