@@ -17,7 +17,7 @@ _AWAITED = 0.8  # of its own frame time: a frame that took this long had not pil
 _REAL_TIME = 1.1  # times the stated rate, at most
 _FASTEST_CAMERA = 2.6  # the same for a header that is wrong: 60 fps under 24
 # A camera stays near its beat, while a busy decoder strays further the longer it is watched.
-_CLOCKWORK = 0.08  # of a frame time: so little shows a camera at once
+_CLOCKWORK = 0.04  # of a frame time: so little shows a camera at once
 _LONG_WINDOW = 2.0  # seconds, after which it may stray as far as its gaps vary
 _AHEAD = 0.5  # seconds gained on the clock, after which a source no longer counts as live
 

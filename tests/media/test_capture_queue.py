@@ -117,7 +117,7 @@ def test_a_slow_encoder_gets_fresh_frames():
         (Pace.COUNTED, [0] + [0.7] * 600),
         (Pace.COUNTED, at_rate(100, 6)),
         (Pace.COUNTED, drawn(lambda random: random.uniform(0, 0.03), 600)),  # a busy decoder
-        (Pace.COUNTED, drawn(lambda random: random.gauss(0.017, 0.004), 600)),
+        (Pace.COUNTED, drawn(lambda random: random.gauss(0.017, 0.002), 600)),
         (Pace.STAMPED, at_rate(60, 10)),
     ],
 )
