@@ -141,6 +141,10 @@ class FrameHeader:
         constrained_intra: bool,
         deblock_control: bool,
     ) -> None: ...
+    @property
+    def sequence_id(self) -> int: ...
+    @sequence_id.setter
+    def sequence_id(self, arg: int, /) -> None: ...
 
 class CodedFrame:
     def slices(self) -> list[bytes]: ...
@@ -287,3 +291,9 @@ class DriftTracker:
         """The fields of rope.Estimate, in order."""
 
     def clear(self) -> None: ...
+
+def resample_plane(
+    plane: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), device="cpu", writable=False)],
+    width: int,
+    height: int,
+) -> NDArray[numpy.uint8]: ...

@@ -121,12 +121,14 @@ class Encoder:
             offsets += plan.qp_offsets.astype(np.int16) * np.int16(FINE_STEPS)
         header = _core.FrameHeader(
             idr=idr,
-            idr_id=self._idr_count % 16,
+            idr_id=self._idr_count % 16 + 16 * self.settings.sequence_id,
             frame_number=0 if idr else self._frame_number,
             reference_distance=1 if idr else plan.reference,
             constrained_intra=bool(plan.constrained_intra),
             deblock_control=self.settings.threads > 1,
         )
+        if self.settings.sequence_id:
+            header.sequence_id = self.settings.sequence_id
         forced = np.ones(self.format.grid, np.bool_) if idr else _packed(plan.force_intra, np.bool_)
 
         target_bits = 8 * min(int(plan.target_bytes or 0), _LARGEST_SIZE)

@@ -37,18 +37,23 @@ class _Unit:
     def finish(self) -> bytes:
         size = len(self._digits) // 8 + 1
         payload = int((self._digits + "1").ljust(8 * size, "0"), 2).to_bytes(size)
-        return re.sub(rb"\x00\x00(?=[\x00-\x03])", b"\x00\x00\x03", payload)
+        return escaped(payload)
 
 
-def _fit(ratio: Fraction, largest: int) -> Fraction:
+def escaped(payload: bytes) -> bytes:
+    """With the bytes that keep it from looking like a start code."""
+    return re.sub(rb"\x00\x00(?=[\x00-\x03])", b"\x00\x00\x03", payload)
+
+
+def nearest_ratio(ratio: Fraction, largest: int) -> Fraction:
     """The nearest ratio whose terms are from 1 to `largest`."""
     if ratio > 1:
-        return 1 / _fit(1 / ratio, largest)
+        return 1 / nearest_ratio(1 / ratio, largest)
     return max(ratio.limit_denominator(largest), Fraction(1, largest))
 
 
 def _write_usability(unit: _Unit, format: VideoFormat, settings: EncoderSettings) -> None:
-    aspect = _fit(Fraction(format.pixel_aspect), 2**16 - 1)
+    aspect = nearest_ratio(Fraction(format.pixel_aspect), 2**16 - 1)
     unit.flags(1)
     if aspect == 1:
         unit.bits(8, 1)
@@ -67,7 +72,7 @@ def _write_usability(unit: _Unit, format: VideoFormat, settings: EncoderSettings
         unit.bits(8, *colour)
     unit.flags(0)  # chroma location
 
-    fps = _fit(Fraction(format.fps), 2**31 - 1)
+    fps = nearest_ratio(Fraction(format.fps), 2**31 - 1)
     unit.flags(1)
     unit.bits(32, fps.denominator, 2 * fps.numerator)  # a tick is half a frame
     unit.flags(settings.fixed_frame_rate, 0, 0, 0)  # neither kind of HRD, no pic_struct
@@ -83,7 +88,7 @@ def sequence_parameter_set(format: VideoFormat, settings: EncoderSettings) -> by
     unit.bits(8, _BASELINE)
     unit.flags(1, settings.fmo == "off", 0, 0, 0, 0, 0, 0)  # the second makes it Constrained
     unit.bits(8, choose_level(format, settings.references, settings.max_bitrate).number)
-    unit.unsigned(0, FRAME_NUMBER_BITS - 4)
+    unit.unsigned(settings.sequence_id, FRAME_NUMBER_BITS - 4)
     unit.unsigned(2)  # pic_order_cnt_type: frames are shown in coding order
     unit.unsigned(settings.references)
     unit.flags(1)  # frame numbers may have gaps
@@ -101,9 +106,9 @@ def sequence_parameter_set(format: VideoFormat, settings: EncoderSettings) -> by
 def picture_parameter_set(
     format: VideoFormat, settings: EncoderSettings, constrained_intra: bool
 ) -> bytes:
-    """Its id is `constrained_intra`."""
+    """Each sequence has two, which differ in `constrained_intra`."""
     unit = _Unit(_PPS_HEADER)
-    unit.unsigned(constrained_intra, 0)
+    unit.unsigned(2 * settings.sequence_id + constrained_intra, settings.sequence_id)
     unit.flags(0, 0)  # CAVLC; no field order
     unit.unsigned(settings.fmo != "off")  # slice groups, less one
     if settings.fmo == "dispersed":

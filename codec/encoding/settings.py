@@ -12,6 +12,7 @@ from .effort import DEFAULT_EFFORT, MAX_EFFORT
 MAX_QP = 51
 MAX_REFERENCES = 16
 MAX_THREADS = 64
+MAX_SEQUENCE_ID = 31
 SMALLEST_SLICE_CAP = 24  # holds any slice header and one macroblock without a residual
 
 
@@ -41,10 +42,14 @@ class EncoderSettings:
     """The bit/s that the caller will keep to, which bears on the level that is signalled."""
     fixed_frame_rate: bool = True
     """Whether the stream says that no frame is ever left out."""
+    sequence_id: int = 0
+    """Streams that may follow each other take different ones, so that a decoder that has missed
+    the new parameter sets cannot read the slices with the old."""
 
     def __post_init__(self) -> None:
         require_range("references", self.references, 1, MAX_REFERENCES)
         require_range("threads", self.threads, 1, MAX_THREADS)
+        require_range("the sequence id", self.sequence_id, 0, MAX_SEQUENCE_ID)
         if self.max_bitrate is not None and not self.max_bitrate > 0:
             raise BadEncoderInput(f"max_bitrate must be positive, not {self.max_bitrate}")
         if self.fmo not in ("off", "dispersed", "interleaved"):

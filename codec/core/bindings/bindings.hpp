@@ -11,5 +11,6 @@ void bind_encoder(nanobind::module_& module);
 void bind_hiding(nanobind::module_& module);
 void bind_parity(nanobind::module_& module);
 void bind_rope(nanobind::module_& module);
+void bind_scaling(nanobind::module_& module);
 
 }  // namespace mendcast

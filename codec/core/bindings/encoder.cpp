@@ -119,7 +119,8 @@ void bind_settings(nb::module_& module) {
            "intra_bits"_a, "intra_percent"_a, "intra4x4_trials"_a, "trellis"_a);
   nb::class_<FrameHeader>(module, "FrameHeader")
       .def(nb::init<bool, int, int, int, bool, bool>(), "idr"_a, "idr_id"_a, "frame_number"_a,
-           "reference_distance"_a, "constrained_intra"_a, "deblock_control"_a);
+           "reference_distance"_a, "constrained_intra"_a, "deblock_control"_a)
+      .def_rw("sequence_id", &FrameHeader::sequence_id);
 }
 
 }  // namespace

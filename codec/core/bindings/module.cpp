@@ -8,4 +8,5 @@ NB_MODULE(_core, module) {
   mendcast::bind_hiding(module);
   mendcast::bind_parity(module);
   mendcast::bind_rope(module);
+  mendcast::bind_scaling(module);
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "decoder/frame_slices.hpp"
+#include "scaling/resample.hpp"
 #include "syntax/stream_errors.hpp"
 
 namespace mendcast::decoder {
@@ -23,6 +24,14 @@ BuiltFrame nothing_received(int macroblocks) {
   built.motion.intra.resize(macroblocks);
   built.motion.vectors.resize(4 * macroblocks);
   return built;
+}
+
+Plane visible_part(const Frame& frame, int index, const syntax::Crop& crop) {
+  const Plane& plane = frame.plane(index);
+  const int shift = index > 0;
+  return {plane.at(crop.left >> shift, crop.top >> shift), plane.stride,
+          plane.width - ((crop.left + crop.right) >> shift),
+          plane.height - ((crop.top + crop.bottom) >> shift)};
 }
 
 }  // namespace
@@ -45,7 +54,9 @@ std::optional<Output> Decoder::decode(std::span<const syntax::Bytes> units,
 void Decoder::activate(const std::shared_ptr<const syntax::Sps>& sps) {
   if (!sps_ || sps_->columns != sps->columns || sps_->rows != sps->rows) {
     pool_.emplace(sps->columns, sps->rows);
+    const SharedPicture last = history_.last;
     history_ = before_guesses_ = {};
+    if (last && !last->blank) history_.last = scaled_picture(*last->frame, *sps);
     guesses_ = 0;
   }
   sps_ = sps;
@@ -138,9 +149,24 @@ void Decoder::fill_gap(int frame_num, bool with_sps, Output& output, const Conce
 Decoder::SharedPicture Decoder::grey_picture() const {
   const std::shared_ptr<Frame> frame = pool_->acquire();
   frame->fill(kGrey);
-  BuiltFrame built = nothing_received(sps_->macroblocks());
+  return stand_in_from(frame, true);
+}
+
+// What is lost of the first frame at a new size is concealed from the last one at the old size.
+Decoder::SharedPicture Decoder::scaled_picture(const Frame& old, const syntax::Sps& next) const {
+  const std::shared_ptr<Frame> frame = pool_->acquire();
+  frame->fill(kGrey);
+  for (int index = 0; index < 3; ++index) {
+    resample(visible_part(old, index, sps_->crop), visible_part(*frame, index, next.crop));
+  }
+  frame->extend_borders();
+  return stand_in_from(frame, false);
+}
+
+Decoder::SharedPicture Decoder::stand_in_from(std::shared_ptr<Frame> frame, bool blank) const {
+  BuiltFrame built = nothing_received(frame->mb_columns() * frame->mb_rows());
   return std::make_shared<const DecodedPicture>(
-      DecodedPicture{frame, history_.serial - 1, true, std::move(built.lost),
+      DecodedPicture{std::move(frame), history_.serial - 1, blank, std::move(built.lost),
                      std::make_shared<const MotionField>(std::move(built.motion))});
 }
 

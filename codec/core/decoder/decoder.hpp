@@ -58,6 +58,8 @@ class Decoder {
   int next_frame_num() const;
 
   SharedPicture grey_picture() const;
+  SharedPicture scaled_picture(const Frame& old, const syntax::Sps& next) const;
+  SharedPicture stand_in_from(std::shared_ptr<Frame> frame, bool blank) const;
   const SharedPicture& conceal_whole_frame(const Concealer& conceal);
   const SharedPicture& finish(std::shared_ptr<Frame> frame, BuiltFrame built, bool intra_frame,
                               const Concealer& conceal);

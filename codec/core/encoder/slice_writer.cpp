@@ -27,7 +27,7 @@ void SliceWriter::begin(const FrameHeader& header, int first_address, int qp, De
   writer.put(header.idr ? kIdrUnit : kReferenceUnit, 8);
   writer.put_unsigned(first_address);
   writer.put_unsigned(header.idr ? kISlice : kPSlice);
-  writer.put_unsigned(header.constrained_intra);
+  writer.put_unsigned(header.pps_id());
   writer.put(header.frame_number % (1 << kFrameNumberBits), kFrameNumberBits);
   if (header.idr) {
     writer.put_unsigned(header.idr_id);

@@ -18,8 +18,11 @@ struct FrameHeader {
   int idr_id = 0;
   int frame_number = 0;
   int reference_distance = 1;
-  bool constrained_intra = false;  // also the id of the picture parameter set
-  bool deblock_control = false;    // whether that set has deblocking_filter_control_present_flag
+  bool constrained_intra = false;
+  bool deblock_control = false;  // whether the PPS has deblocking_filter_control_present_flag
+  int sequence_id = 0;
+
+  int pps_id() const { return 2 * sequence_id + constrained_intra; }
 };
 
 using NalUnit = std::vector<uint8_t>;

@@ -41,6 +41,7 @@ std::vector<uint8_t> slice_of(const syntax::SliceHeader& header, ParsedMacrobloc
   if (!header.list_changes.empty()) frame.reference_distance = -header.list_changes[0].value;
   frame.constrained_intra = header.pps->constrained_intra;
   frame.deblock_control = header.pps->has_deblocking_control;
+  frame.sequence_id = header.pps->sps_id;
   Site site;
   site.in_p_slice = true;
   site.qp = site.previous_qp = macroblock.qp;
