@@ -34,7 +34,8 @@ class Sender:
     """Streams to `HOST:PORT` inside `async with`; leaving it waits for the last frame's repair.
 
     `max_bitrate` caps all that is sent, in bits a second. The first frame sets the stream's size,
-    and later ones are scaled to fit it. `key` is a passphrase, the same at both ends.
+    and later ones are scaled to fit it. `key` is a passphrase, the same at both ends. With
+    `fixed_size`, a low rate never makes it code a smaller picture.
     """
 
     def __init__(
@@ -44,13 +45,16 @@ class Sender:
         fps: float | Fraction = 30,
         max_bitrate: float | None = None,
         key: str | None = None,
+        fixed_size: bool = False,
     ) -> None:
         if not float(LOWEST_FPS) <= float(fps) <= HIGHEST_FPS:
             raise BadSetting(f"fps must be from {float(LOWEST_FPS)} to {HIGHEST_FPS}, not {fps}")
         self._target = parse_address(target, listen=False)
         self._fps = Fraction(fps).limit_denominator(1001)
         self._interval = float(1 / self._fps)
-        self._settings = SenderSettings(max_bitrate=max_bitrate, key=find_key(key))
+        self._settings = SenderSettings(
+            max_bitrate=max_bitrate, key=find_key(key), adapt_size=not fixed_size
+        )
         self._network: NetworkThread | None = None
         self._lookup: Lookup | None = None
         self._stream: tuple[SenderEndpoint, Fitter] | None = None

@@ -29,6 +29,8 @@ class SenderFlags:
     """For a link with no way back: the loss to expect, such as 10%."""
     threads: int | None = None
     """Encoder threads. By default two from 720p up, and else one."""
+    fixed_size: Annotated[bool, Parameter(negative=())] = False
+    """Keep the source's size and frame rate, even where a smaller picture would look better."""
     refresh: Annotated[str, _METHODS, Parameter(metavar="METHOD")] = "auto"
     """Intra refresh: auto, adaptive, simulated, random, raster or off."""
     refresh_count: Annotated[int | None, _METHODS] = None
@@ -63,6 +65,7 @@ class SenderFlags:
             congestion=self.congestion,
             one_way_loss=self.one_way,
             threads=self.threads,
+            adapt_size=not self.fixed_size,
         )
 
 

@@ -43,6 +43,7 @@ class Allocation:
     resends: bool  # whether what parity leaves lost is sent again
     unanswered: bool  # no mendcast receiver is there, so one may join at any time
     damaged_packets: int  # with bit errors, by the receiver's count
+    may_scale: bool = False  # the receiver brings a smaller picture back to the source's size
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,4 @@ class OutgoingFrame:
     key: bool
     restarts: bool  # it answers a `RepairFailed`
     harm: Callable[[], Sequence[float]]  # for each slice, the distortion that its loss would add
+    smallest_frame: float | None = None  # bytes, from this frame on

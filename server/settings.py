@@ -37,6 +37,7 @@ class SenderSettings:
     joinable: bool = True  # until a receiver answers, keep giving it places to start
     key: "Key | None" = None
     threads: int | None = None  # by default two from 720p up, and else one
+    adapt_size: bool = True  # code a smaller picture, or fewer of a screen, when the rate is low
 
     def __post_init__(self) -> None:
         choices = {
@@ -73,6 +74,13 @@ class SenderSettings:
             self.congestion != "off" or self.max_bitrate is not None or self.qp is not None,
             "with congestion control off, give --max-bitrate or --qp",
         )
+
+    @property
+    def adapts_size(self) -> bool:
+        """The papers' methods count macroblocks and rows, so they keep the source's size."""
+        methods = self.congestion, self.refresh, self.fmo, self.qp, self.slices, self.refresh_count
+        by_default = methods == ("auto", "auto", "off", None, None, None)
+        return self.adapt_size and by_default and self.one_way_loss is None
 
 
 def _require(holds: bool, rule: str) -> None:

@@ -102,6 +102,7 @@ class Transport:
             resends=peer.takes_resends,
             unanswered=peer.status is None and now > self._key_at + _ANSWER_WAIT,
             damaged_packets=peer.status.damaged if peer.status else 0,
+            may_scale=peer.status is not None and peer.status.scales,
         )
 
     def skip(self, captured_at: float, dropped: int = 0) -> None:
@@ -115,6 +116,8 @@ class Transport:
         window.add_frame(packets[0].sequence, packets[-1].sequence, frame.key or frame.restarts)
         if not self._peer.takes_resends:
             window.forget_all_but(WINDOW_FRAMES)
+        if frame.smallest_frame is not None:
+            allocator.bucket.smallest_frame = 2 * self._overhead + frame.smallest_frame
         self._frames += 1
         self._newest_timestamp = frame.timestamp
         self._key_at = now if frame.key else self._key_at

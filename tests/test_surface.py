@@ -27,7 +27,7 @@ LINK = (
 )
 SENDER = (
     "max-bitrate mtu one-way threads refresh refresh-count fec congestion slices fmo hiding "
-    "keyint qp"
+    "keyint qp fixed-size"
 )
 RECEIVER = "latency conceal refine damaged"
 FLAGS = {
@@ -78,7 +78,7 @@ METRICS = (
 )
 # Under `mendcast`. Those before a * may be passed by position, so they keep their order.
 ARGUMENTS = {
-    "api.Sender": "target * fps max_bitrate key",
+    "api.Sender": "target * fps max_bitrate key fixed_size",
     "api.Sender.send": "self frame",
     "api.Sender.send_track": "self track",
     "api.Receiver": "listen * latency once key",

@@ -127,6 +127,7 @@ class MendcastStream(Stream):
             exact=progress.exact,
             history=progress.history,
             damaged=self.damaged,
+            scales=True,
         )
         return self.feedback.write(compound, True, now)
 

@@ -11,6 +11,7 @@ from .fallback import EitherDecoder, Fallback
 from .in_order import InOrderPlayout
 from .playout import Playout
 from .shown import ShownFrame
+from .upscaling import Upscaler
 
 
 class Player:
@@ -27,6 +28,7 @@ class Player:
         self._either = EitherDecoder(decoder.copy(), fallback)
         self._in_order = InOrderPlayout(self._either) if in_order else None
         self._has_fallback = fallback is not None
+        self._upscaler = Upscaler()
 
     @property
     def progress(self) -> Progress:
@@ -49,8 +51,9 @@ class Player:
             yield frame
 
     def _play_own(self, job: DecodeJob) -> Iterator[ShownFrame]:
+        self._upscaler.read(job.frames)
         try:
-            yield from self.playout.play(job)
+            yield from map(self._upscaler.restore, self.playout.play(job))
         except UnsupportedStream:
             if not self._has_fallback:
                 raise

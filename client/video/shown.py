@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...codec.decoder import DecodedFrame
 from ...codec.picture import Picture, VideoFormat
+from ...codec.scaling import scale_mask
 from ...common.rtp.h264_payload import first_macroblock
 from ...common.rtp.packet import MediaPacket
 
@@ -25,6 +26,7 @@ class ShownFrame:
     rate_is_stated: bool = True  # a third-party sender's `format.fps` may be anything
     ticks: int = 0  # since the receiver's first picture, of whichever stream
     step: int | None = None  # ticks since the picture before; None for the first of a stream
+    coded: "ShownFrame | None" = field(default=None, repr=False)  # before it was scaled up
 
     @classmethod
     def of(
@@ -48,6 +50,10 @@ class ShownFrame:
     @property
     def recovered(self) -> NDArray[np.bool_]:
         """Lost on the link, then rebuilt or resent in time. Takes slices to be in raster order."""
+        if self.coded is not None:
+            return (
+                scale_mask(self.coded.recovered, self.coded.format, self.format) & ~self.concealed
+            )
         starts = ((first_macroblock(packet.payload), packet.repaired) for packet in self.packets)
         mask = np.zeros(self.concealed.size, np.bool_)
         for start, repaired in sorted((at, flag) for at, flag in starts if at is not None):

@@ -55,11 +55,12 @@ class ReceiverStatus:
     exact: int | None  # and of the newest such frame that equals the sender's
     history: int  # how many frames back a late packet is still of use
     damaged: int  # packets with bit errors so far
+    scales: bool = False  # it shows a smaller picture at the size that comes with it
 
     def __bytes__(self) -> bytes:
         return _RECEIVER.pack(
             _VERSION,
-            (self.settled is not None) | (self.exact is not None) << 1,
+            (self.settled is not None) | (self.exact is not None) << 1 | self.scales << 2,
             _milliseconds(self.latency),
             self.media_ssrc,
             (self.settled or 0) % 2**16,
@@ -72,4 +73,4 @@ class ReceiverStatus:
     def parse(cls, body: bytes) -> "ReceiverStatus":
         flags, latency, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
         known = settled if flags & 1 else None, exact if flags & 2 else None
-        return cls(ssrc, latency / 1000, *known, history, damaged)
+        return cls(ssrc, latency / 1000, *known, history, damaged, bool(flags & 4))

@@ -7,16 +7,21 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ...codec.display_size import DisplaySize
 from ...codec.encoder import EncodedFrame, Encoder, EncoderSettings, FramePlan
 from ...codec.encoding.levels import most_references
 from ...codec.hiding.indicators import indicators
 from ...codec.picture import MACROBLOCK, Picture, VideoFormat
+from ...codec.scaling import scale
 from ..frames import OutgoingFrame
 from ..refresh.base import RefreshChoice
 from ..refresh.registry import refresh
 from ..settings import SenderSettings
+from .detail import Detail, DetailMeter
 from .profile import profile_of
 from .recovery import Restart
+from .size_choice import FINE_QP, Coarseness
+from .sizes import coded_formats
 from .sweep import Sweep
 
 _REFERENCE_MEMORY = 24e6  # bytes
@@ -49,6 +54,8 @@ class EncodeJob:
     sweep: bool
     effort: int
     hide: bool = False  # carry the indicators of the frame before
+    step: int = 0  # which of `coded_formats`; another than the last makes a key frame
+    measure: bool = False  # what the choice of a size needs
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,9 @@ class EncodeResult:
     frame: EncodedFrame
     headers: list[bytes]  # parameter sets and SEI that go before the slices
     previous: Picture | None  # whole macroblocks
+    format: VideoFormat  # as coded
+    coarseness: Coarseness | None
+    detail: Detail | None
 
     @property
     def outgoing(self) -> OutgoingFrame:
@@ -69,6 +79,7 @@ class EncodeResult:
             key=frame.idr,
             restarts=job.restart is not None,
             harm=lambda: self.harm.tolist(),
+            smallest_frame=profile_of(self.format).smallest_frame if frame.idr else None,
         )
 
     @cached_property
@@ -85,24 +96,12 @@ class EncodeResult:
 class VideoEncoder:
     def __init__(self, format: VideoFormat, settings: SenderSettings, seed: int) -> None:
         self._settings = settings
-        self._grid = format.grid
-        large = format.width * format.height >= _LARGE_PICTURE
-        threads = settings.threads or (2 if large else 1)
-        stream = EncoderSettings(
-            reference_count(format),
-            settings.fmo,
-            threads,
-            _highest_bitrate(format, settings),
-            fixed_frame_rate=False,
-        )
-        self._encoder = Encoder(format, stream)
-        self._refresh = refresh(
-            settings.refresh, format, settings.refresh_count, seed, self.parameter_sets
-        )
-        self._sweep = Sweep(format.grid[0], float(format.fps))
-        self._since_key: int | None = None
-        self._previous: EncodedFrame | None = None
-        self._unobserved: EncodeResult | None = None
+        self._seed = seed
+        self._formats = coded_formats(format, settings)
+        self._meter = DetailMeter(self._formats)
+        self._recent_qp = 0.0
+        self._unobserved: tuple[EncodeResult, Picture] | None = None
+        self._start_sequence(0)
 
     @property
     def parameter_sets(self) -> list[bytes]:
@@ -110,14 +109,17 @@ class VideoEncoder:
 
     def encode(self, job: EncodeJob) -> EncodeResult:
         self.observe()
+        if job.step != self._step:
+            self._start_sequence(job.step)
+        format = self._encoder.format
         key = self._since_key in (None, self._settings.keyint) or job.restart is Restart.KEY_FRAME
         self._since_key = 1 if key else (self._since_key or 0) + 1
         choice = RefreshChoice() if key or job.restart else self._refresh.choose(job.loss)
-        intra = np.ones(self._grid, bool) if job.restart is Restart.INTRA else choice.force_intra
-        headers, clean_rows = self._encoder.parameter_sets if key else [], 0
+        intra = np.ones(format.grid, bool) if job.restart is Restart.INTRA else choice.force_intra
+        headers, clean_rows = self._key_headers if key else [], 0
         if job.sweep and not key:
             step = self._sweep.advance()
-            intra = np.zeros(self._grid, bool) if intra is None else intra.copy()
+            intra = np.zeros(format.grid, bool) if intra is None else intra.copy()
             intra[step.clean_rows : step.end_row] = True
             clean_rows = step.clean_rows
             if step.announcement:
@@ -138,15 +140,52 @@ class VideoEncoder:
             effort=job.effort,
             hidden=indicators(previous, self.parameter_sets) if previous and job.hide else None,
         )
-        frame = self._encoder.encode(job.picture, plan)
-        self._unobserved = EncodeResult(job, frame, headers, previous and previous.coded)
-        self._previous = frame
-        return self._unobserved
+        picture = scale(job.picture, format.width, format.height)
+        frame = self._encoder.encode(picture, plan)
+        coarseness = None
+        if job.measure:
+            error = float(frame.squared_error.sum()) / (format.width * format.height)
+            coarseness = Coarseness(float(frame.qp.mean()), error)
+        result = EncodeResult(
+            job, frame, headers, previous and previous.coded, format, coarseness, self._meter.detail
+        )
+        self._previous, self._unobserved = frame, (result, picture)
+        return result
 
     def observe(self) -> None:
-        """Lets the refresh method study the last frame; best called once its packets are out."""
-        coded, self._unobserved = self._unobserved, None
-        if coded is not None:
-            self._refresh.observe(coded.job.picture, coded.frame, coded.job.loss)
-            if coded.job.restart is not None:
-                self._refresh.reset()
+        """Studies the last frame for the sake of the next; best called once its packets are out."""
+        if self._unobserved is None:
+            return
+        (coded, picture), self._unobserved = self._unobserved, None
+        self._refresh.observe(picture, coded.frame, coded.job.loss)
+        if coded.job.restart is not None:
+            self._refresh.reset()
+        if coded.coarseness is not None:
+            self._recent_qp += (coded.coarseness.qp - self._recent_qp) / 8
+            if self._step or self._recent_qp > FINE_QP:
+                self._meter.look_at(coded.job.picture.y)
+            else:
+                self._meter.forget()
+
+    def _start_sequence(self, step: int) -> None:
+        settings, format = self._settings, self._formats[step]
+        large = format.width * format.height >= _LARGE_PICTURE
+        stream = EncoderSettings(
+            reference_count(format),
+            settings.fmo,
+            settings.threads or (2 if large else 1),
+            _highest_bitrate(self._formats[0], settings),
+            fixed_frame_rate=False,
+            sequence_id=step,
+        )
+        self._step = step
+        self._encoder = Encoder(format, stream)
+        self._key_headers = self.parameter_sets
+        if step:
+            self._key_headers = [*self.parameter_sets, bytes(DisplaySize.of(self._formats[0]))]
+        self._refresh = refresh(
+            settings.refresh, format, settings.refresh_count, self._seed, self.parameter_sets
+        )
+        self._sweep = Sweep(format.grid[0], float(format.fps))
+        self._since_key: int | None = None
+        self._previous: EncodedFrame | None = None

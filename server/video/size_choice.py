@@ -1,0 +1,114 @@
+"""Chooses the size and the frame rate to code at; see docs/picture-size.md."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...codec.picture import VideoFormat
+from .detail import Detail
+from .sizes import side_ratio
+
+FINE_QP = 29  # a size that can be coded so finely is never given up for a smaller one
+_COARSE_QP = 33
+# For the same bytes, the QP rises by so much with each doubling of the side, and the coding
+# error grows as a power of the side, which is the higher the coarser the QP.
+_QP_PER_DOUBLING = 8.0
+_POWER_PER_QP, _QP_OF_NO_POWER = 0.06, 20
+
+_DOUBT = 0.15  # dB that a forecast must promise before it counts
+_PULL_OF_DETAIL = 0.5  # dB that a larger size is worth at least, once it can be coded finely
+_KEY_FRAME_COST = 3.0  # dB times seconds
+_SETTLING = 1.0  # seconds after a key frame in which the error says little about the size
+_LONGEST_FRAME = 0.12  # seconds
+
+_SCREEN_QPS = 28, 36  # a screen gets more frames below these, and fewer above
+_SCREEN_SETTLING = 0.5
+
+
+@dataclass(frozen=True)
+class Coarseness:
+    """Of one coded frame."""
+
+    qp: float
+    error: float  # mean squared, against the picture at the coded size
+
+
+class SizeChoice:
+    """Each other size earns the gain that it promises, and is taken once that pays a key frame."""
+
+    def __init__(self, formats: Sequence[VideoFormat]) -> None:
+        self.step = 0
+        self._formats = formats
+        self._earned = [0.0] * len(formats)
+        self._gains = [0.0] * len(formats)
+        self._last_at = -math.inf
+        self._settled_at = math.inf
+
+    def wanted(self, key_frame_is_due: bool) -> int:
+        promising = (step for step, gain in enumerate(self._gains) if gain > 0)
+        best = max(promising, key=self._earned.__getitem__, default=self.step)
+        price = _KEY_FRAME_COST / 4 if key_frame_is_due else _KEY_FRAME_COST
+        return best if self._earned[best] >= price else self.step
+
+    def note_key_frame(self, step: int, now: float) -> None:
+        if step != self.step or self._settled_at == math.inf:
+            self.step, self._settled_at = step, now + _SETTLING
+            self._earned, self._gains = [0.0] * len(self._formats), [0.0] * len(self._formats)
+
+    def note_frame(
+        self, coded: Coarseness, detail: Detail | None, may_shrink: bool, now: float
+    ) -> None:
+        seconds, self._last_at = min(now - self._last_at, _LONGEST_FRAME), now
+        if now < self._settled_at:
+            return
+        for step in range(len(self._formats)):
+            gain = self._gain(step, coded, detail) if detail else 0.0
+            if step > self.step and not (may_shrink and coded.qp > _COARSE_QP):
+                gain = min(gain, 0.0)
+            self._gains[step] = gain - _DOUBT
+            self._earned[step] = max(0.0, self._earned[step] + (gain - _DOUBT) * seconds)
+
+    def _gain(self, step: int, coded: Coarseness, detail: Detail) -> float:
+        """In decibels, had this frame been of that size."""
+        ratio = side_ratio(self._formats[step], self._formats[self.step])
+        qp = coded.qp + _QP_PER_DOUBLING * math.log2(ratio)
+        power = _POWER_PER_QP * max((qp + coded.qp) / 2 - _QP_OF_NO_POWER, 0.0)
+        here = detail.scaling_errors[self.step] + coded.error
+        there = detail.scaling_errors[step] + coded.error * ratio**power
+        gain = 10 * math.log10((here + 0.1) / (there + 0.1))
+        if step < self.step and qp < FINE_QP:
+            return max(gain, _PULL_OF_DETAIL * (self.step - step))
+        return gain
+
+
+class FrameStride:
+    """Leaves out frames of a screen while it is coarse, so that the others get their bytes."""
+
+    def __init__(self, frame_interval: float) -> None:
+        self._stride = 1
+        self._longest = max(1, int(_LONGEST_FRAME / frame_interval))
+        self._left_out = 0
+        self._qp = 0.0
+        self._changed_at = -math.inf
+
+    @property
+    def is_longest(self) -> bool:
+        return self._stride == self._longest
+
+    def leaves_out(self, dropped: int) -> bool:
+        """Asked once for each picture. `dropped` frames came before it unseen."""
+        self._left_out += dropped + 1
+        if self._left_out < self._stride:
+            return True
+        self._left_out = 0
+        return False
+
+    def note_frame(self, qp: float, is_screen: bool, now: float) -> None:
+        self._qp += (qp - self._qp) / 4
+        if not is_screen:
+            self._stride = 1
+        elif now >= self._changed_at + _SCREEN_SETTLING:
+            change = (self._qp > _SCREEN_QPS[1]) - (self._qp < _SCREEN_QPS[0])
+            stride = min(max(int(self._stride * 2.0**change), 1), self._longest)
+            if stride != self._stride:
+                self._stride, self._changed_at = stride, now
