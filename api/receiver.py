@@ -1,7 +1,7 @@
 """Frames from the network, for an `async for`."""
 
 import asyncio
-import time
+import os
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import ExitStack
 from dataclasses import replace
@@ -10,13 +10,12 @@ from typing import Self
 from aiortc import MediaStreamTrack
 
 from ..client.endpoint import ReceiverEndpoint
-from ..client.rtp.stream import Stream
+from ..client.sdp import read_parameter_sets
 from ..client.settings import ReceiverSettings
 from ..client.statistics import ReceiverStatistics
 from ..client.video.shown import ShownFrame
 from ..common.bounded_queue import BoundedQueue
 from ..common.net.address import parse_address
-from ..common.rtp.packet import CLOCK_RATE
 from ..common.srtp.keys import find_key
 from ..media.ffmpeg_decoder import FfmpegDecoder
 from .frame import Frame
@@ -31,14 +30,22 @@ class Receiver:
 
     `latency` is the time in seconds from capture to delivery. With `once`, the frames end when
     the sender ends its stream; without, the receiver waits for the next sender. `key` is a
-    passphrase, the same at both ends.
+    passphrase, the same at both ends. `sdp` names a third-party sender's SDP file, for a stream
+    that has no parameter sets in it.
     """
 
     def __init__(
-        self, listen: str, *, latency: float = 0.15, once: bool = False, key: str | None = None
+        self,
+        listen: str,
+        *,
+        latency: float = 0.15,
+        once: bool = False,
+        key: str | None = None,
+        sdp: str | os.PathLike[str] | None = None,
     ) -> None:
         self._listen = parse_address(listen, listen=True)
-        self._settings = ReceiverSettings(latency, key=find_key(key))
+        parameter_sets = () if sdp is None else read_parameter_sets(sdp)
+        self._settings = ReceiverSettings(latency, key=find_key(key), parameter_sets=parameter_sets)
         self._once = once
         self._network: NetworkThread | None = None
         self._endpoint: ReceiverEndpoint | None = None
@@ -47,7 +54,6 @@ class Receiver:
         self._iterated = self._ended = False
         self._fault: Exception | None = None
         self._dropped = 0
-        self._timeline = _Timeline()
 
     async def __aenter__(self) -> Self:
         if self._network is not None:
@@ -130,8 +136,7 @@ class Receiver:
 
     def _deliver(self, shown: ShownFrame) -> None:
         """On the decoder's thread."""
-        stream = self._endpoint and self._endpoint.receiver.stream
-        frame = Frame(shown, self._timeline.place(stream, shown.timestamp, time.monotonic()))
+        frame = Frame(shown, shown.ticks)
         for queue in self._queues.copy():
             has_reader = self._iterated or queue is not self._queue
             self._dropped += len(queue.put(frame)) * has_reader
@@ -155,20 +160,3 @@ class _Frames(AsyncIterator[Frame]):
 
     async def aclose(self) -> None:
         self._closed = True
-
-
-class _Timeline:
-    """Joins the clocks of successive streams, each of which starts at random."""
-
-    def __init__(self) -> None:
-        self._ticks = 0
-        self._last: tuple[Stream | None, int, float] | None = None
-
-    def place(self, stream: Stream | None, timestamp: int, now: float) -> int:
-        if self._last is not None:
-            last_stream, last_timestamp, then = self._last
-            same = stream is last_stream
-            step = timestamp - last_timestamp if same else round((now - then) * CLOCK_RATE)
-            self._ticks += max(1, step)
-        self._last = stream, timestamp, now
-        return self._ticks

@@ -81,7 +81,7 @@ ARGUMENTS = {
     "api.Sender": "target * fps max_bitrate key fixed_size",
     "api.Sender.send": "self frame",
     "api.Sender.send_track": "self track",
-    "api.Receiver": "listen * latency once key",
+    "api.Receiver": "listen * latency once key sdp",
     "api.Frame.to_ndarray": "self format",
     "codec.annexb.split_units": "chunks",
     "codec.conceal.astec.Astec": "* blend persistence threshold",

@@ -1,12 +1,14 @@
 """Parameter sets that come only in a session description."""
 
+import socket
 from base64 import b64encode
 
 import pytest
 
+from mendcast import api
 from mendcast.client.sdp import read_parameter_sets
 from mendcast.common.errors import BadSetting
-from support.third_party import clip, fragments, receive
+from support.third_party import arrivals, clip, fragments, receive
 
 SOUND = "m=audio 5006 RTP/AVP 96\na=rtpmap:96 opus/48000/2\na=fmtp:96 sprop-stereo=1\n"
 
@@ -75,3 +77,12 @@ def test_a_file_that_is_missing_or_describes_no_h264(tmp_path):
         read_parameter_sets(tmp_path / "none.sdp")
     with pytest.raises(BadSetting, match=r"H\.264"):
         described(tmp_path, [], lambda text: text.replace("H264", "H265"))
+
+
+async def test_the_api_takes_the_file(tmp_path):
+    described(tmp_path, sets_of("high"))
+    async with api.Receiver("127.0.0.1:0", once=True, sdp=tmp_path / "a.sdp") as receiver:
+        with socket.socket(type=socket.SOCK_DGRAM) as udp:
+            for _, datagram in arrivals([p for p in without_sets("high") if p.at < 0.16]):
+                udp.sendto(datagram, ("127.0.0.1", receiver.port))
+        assert [frame.exact async for frame in receiver] == [True] * 5
