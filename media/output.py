@@ -31,6 +31,7 @@ class Output:
             if not has_no_reader(path, error):
                 raise self.failure(error.strerror) from error
         self.is_file = self._descriptor is not None and is_file(self._descriptor)
+        self.is_own_file = self.is_file and not self._piped  # written from its start
 
     def write(self, *parts: bytes | memoryview) -> None:
         """A file gets all of the parts or none.

@@ -10,31 +10,26 @@ from ...common.cadence import measure
 from ...common.limits import nearest_fps
 from .base import SinkClosed, TimedSink, Timing
 
-_MOST_HELD, _LONGEST_HOLD = 12, 0.5  # pictures and seconds, while the rate is measured
+_MOST_HELD, _LONGEST_HOLD = 12, 0.3  # pictures and seconds, while the rate is measured
 _FASTEST_CAMERA = 240  # frames a second
 _NEAR = 0.03
 
 
 class FirstFormat:
-    """Later pictures are scaled to the first size. The first few may wait, to show their rate.
+    """Later pictures are scaled to the first size. With no rate stated, the first few show it."""
 
-    They do so in a `patient` sink, and wherever no rate is stated.
-    """
-
-    def __init__(self, sink: TimedSink, patient: bool = False) -> None:
+    def __init__(self, sink: TimedSink) -> None:
         self._sink = sink
-        self._patient = patient
         self._first: VideoFormat | None = None
         self._fit: Callable[[Picture, VideoFormat], Picture] | None = None
         self._held: list[tuple[Picture, VideoFormat, Timing]] = []
         self._next = Timing(0.0, None)  # for a picture that comes with none
 
     def write(self, picture: Picture, format: VideoFormat, timing: Timing | None = None) -> None:
-        waits = self._first is None and timing is not None
         timing, period = timing or self._next, float(1 / nearest_fps(format.fps))
         self._next = Timing(timing.seconds + period, period)
         self._held.append((picture, format, timing))
-        if not waits or self._has_seen_enough():
+        if self._first or timing.rate_is_stated or self._has_seen_enough():
             self._write_held()
 
     def close(self) -> None:
@@ -46,13 +41,11 @@ class FirstFormat:
         return [timing.step for *_, timing in self._held[1:] if timing.step]
 
     def _has_seen_enough(self) -> bool:
-        steps, timing = self._steps, self._held[0][2]
+        steps = self._steps
         if len(self._held) >= _MOST_HELD or sum(steps) >= _LONGEST_HOLD:
             return True
         agree = len(steps) > 1 and abs(steps[-1] / steps[-2] - 1) < _NEAR
-        return not self._patient and (
-            timing.rate_is_stated or (agree and steps[-1] * _FASTEST_CAMERA >= 1 - _NEAR)
-        )
+        return agree and steps[-1] * _FASTEST_CAMERA >= 1 - _NEAR
 
     def _write_held(self) -> None:
         if self._first is None and self._held:
@@ -68,15 +61,15 @@ class FirstFormat:
 
 
 def _rate(claimed: Fraction, is_stated: bool, steps: list[float]) -> Fraction:
-    """A stated rate gives way only to a faster one, as a slow source may yet come up to it."""
     claimed = nearest_fps(claimed) if is_stated or 1 <= claimed <= _FASTEST_CAMERA else Fraction(30)
     if not steps:
         return claimed
-    cadence = measure(steps)
+    cadence = measure(steps[len(steps) // 2 :])  # a source often starts with a backlog
     seen = 1 / cadence.period
-    faster, slower = seen > claimed * (1 + _NEAR), seen < claimed * (1 - _NEAR)
-    if seen > _FASTEST_CAMERA * (1 + _NEAR) or not (
-        faster or (slower and cadence.is_even and not is_stated)
+    if (
+        abs(seen / claimed - 1) < _NEAR
+        or not cadence.is_even
+        or seen > _FASTEST_CAMERA * (1 + _NEAR)
     ):
         return claimed
     whole = max(1, round(seen))

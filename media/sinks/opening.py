@@ -38,5 +38,5 @@ def open_sink(
     if suffix in (".y4m", ".yuv") or output == STANDARD_OUTPUT or special:
         target = Output(output, overwrite)
         raw = RawSink(target, headers=suffix != ".yuv")
-        return FirstFormat(ConstantRate(raw, target.is_file), patient=target.is_file)
+        return FirstFormat(ConstantRate(raw, target.is_file))
     raise BadSetting(f"cannot tell the format of {output}: use .mp4, .mov, .mkv, .y4m or .yuv")

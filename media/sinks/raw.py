@@ -1,5 +1,8 @@
 """Uncompressed video: Y4M, or bare I420 planes."""
 
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 
 from ...codec.picture import Picture, VideoFormat
@@ -22,6 +25,15 @@ class RawSink:
             self._output.write(mark if self._headers else b"", *planes)
         except BrokenPipeError as error:
             raise SinkClosed from error
+
+    def restate(self, format: VideoFormat, fps: int) -> bool:
+        """Puts another rate in a file's header, if it fits there."""
+        old, new = format_header(format), format_header(replace(format, fps=Fraction(fps)))
+        zeros = b"0" * ((len(old) - len(new)) // 2)
+        new = new.replace(b" F%d:1 " % fps, b" F%d%b:1%b " % (fps, zeros, zeros))
+        if fits := self._headers and self._output.is_own_file and len(new) == len(old):
+            self._output.patch(0, new)
+        return fits
 
     def close(self) -> None:
         self._output.close()

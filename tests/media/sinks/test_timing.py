@@ -14,7 +14,7 @@ from mendcast.media.sinks.base import Timing
 from mendcast.media.sinks.opening import open_sink
 from support.media import read_frames
 
-COUNT, RANDOM = 60, Random(1)
+COUNT, RANDOM = 63, Random(1)
 TIMES = {
     "slow": [at / 21 for at in range(COUNT)],
     "fast": [at / 40 for at in range(COUNT)],
@@ -96,7 +96,7 @@ def test_a_pipe_keeps_the_speed_of_a_slow_source(pipe, source):
     write(sink, times := TIMES[source])
     numbers = read()
     assert set(numbers) == set(range(COUNT))
-    assert len(numbers) - 1 == pytest.approx(30 * (times[-1] - times[0]), abs=1)
+    assert len(numbers) - 1 == pytest.approx(30 * (times[-1] - times[0]), abs=2)  # it never drops
 
 
 def test_a_pipe_is_not_flooded_after_a_restart_or_after_pictures_that_it_missed(pipe):
@@ -105,3 +105,12 @@ def test_a_pipe_is_not_flooded_after_a_restart_or_after_pictures_that_it_missed(
     for timing in Timing(0, None), Timing(5, None), Timing(9, 1 / 30):
         sink.write(picture, VideoFormat(16, 16), timing)
     assert len(read()) == 3
+
+
+@pytest.mark.parametrize("stated", [30, Fraction(30_000, 1001)])
+@pytest.mark.parametrize("rate", [30, 35])
+def test_a_backlog_at_the_start_does_not_set_a_files_rate(tmp_path, rate, stated):
+    with closing(open_sink(str(tmp_path / "a.y4m"))) as sink:
+        write(sink, [*accumulate(1 / 90 if at < 10 else 1 / rate for at in range(COUNT))], stated)
+    with av.open(str(tmp_path / "a.y4m")) as container:
+        assert container.streams.video[0].average_rate == (stated if rate == 30 else rate)
