@@ -7,12 +7,11 @@ from ..common.errors import MalformedPacket
 from ..common.rtp.packet import FRAMING_BYTES
 from ..common.rtp.rtcp import Compound, is_rtcp
 from ..common.rtp.status import SenderStatus
-from .allocation.allocator import OUTAGE, Allocator
+from .allocation.allocator import Allocator
 from .allocation.plan import WINDOW_FRAMES
 from .allocation.planner import PacketLayout
 from .fec.protector import Protector
 from .frames import Allocation, OutgoingFrame, StreamProfile
-from .path.congestion.registry import congestion
 from .path.pacer import Outgoing
 from .path.path import Path
 from .rtp.media_clock import MediaClock
@@ -25,7 +24,8 @@ from .settings import SenderSettings
 from .statistics import SenderStatistics
 
 _ANSWER_WAIT = 1.0  # after a key frame: before nobody is taken to answer, or PLI brings another
-_LINGER = 1.0  # how long repair goes on after the last frame
+_LINGER = 1.0  # how long repair goes on after the last frame, beyond two round trips
+_OUTAGE = 0.25  # seconds without an answer, after which reports stop asking for one
 _GOODBYES = 3  # nothing answers them, so they are repeated
 
 
@@ -47,7 +47,7 @@ class Transport:
         self._allocator = Allocator(profile, settings, layout)
         self._window = RepairWindow(first_sequence)
         self._reports = Reports(ssrc)
-        self._paths = [Path(ssrc, congestion(settings, profile), self._interval, settings)]
+        self._paths = [Path(ssrc, profile, settings)]
         self._frames = self._skipped = self._sent_bytes = 0
         self._newest_sent, self._newest_timestamp = first_sequence - 1, 0
         self._key_at, self._ends_at = -math.inf, math.inf
@@ -89,7 +89,9 @@ class Transport:
         self._skipped += dropped + (allowance is None)
         if allowance is None:
             return None
-        if (failure := self._window.failure() if peer.may_repair else None) is not None:
+        if (
+            failure := self._window.failure(self._frames_in_transit()) if peer.may_repair else None
+        ) is not None:
             self._drop_backlog()
         size, intra_size = allocator.sizes(allowance, self._path, peer, first=not self._frames)
         return Allocation(
@@ -124,7 +126,7 @@ class Transport:
         self._reports.frame_is_next(frame.restarts, now)
         wire_bytes = sum(len(packet.payload) + self._overhead for packet in packets)
         allocator.note_frame(wire_bytes, now - frame.captured_at)
-        allocator.set_pace(path, self._peer, wire_bytes, now)
+        allocator.set_pace(path, self._peer, wire_bytes)
         outgoing = map(self._packetiser.media, packets)
         if self._peer.takes_parity:
             blocks = allocator.blocks(len(packets))
@@ -160,13 +162,14 @@ class Transport:
                 datagrams.append(packet.datagram)
         if datagrams:
             self._reports.note_traffic(now)
-        if datagrams and self._peer.takes_resends and self._path.silence(now) < OUTAGE:
+        if datagrams and self._peer.takes_resends and self._path.silence(now) < _OUTAGE:
             self._reports.await_answer(self._path.delay.round_trip or 0.0, now)
         return datagrams
 
     def finish(self, now: float) -> None:
         waiting = max(path.pacer.waiting_bytes / path.pacer.rate for path in self._paths)
-        self._ends_at = now + waiting + (_LINGER if self._peer.takes_resends else self._interval)
+        linger = _LINGER + 2 * (self._path.delay.round_trip or 0.0)
+        self._ends_at = now + waiting + (linger if self._peer.takes_resends else self._interval)
         self._reports.due = now
         self.finished = not self._frames
 
@@ -178,6 +181,13 @@ class Transport:
     def _path(self) -> Path:
         """The path for the next packet."""
         return self._paths[0]
+
+    def _frames_in_transit(self) -> int:
+        """How many may rightly be neither confirmed nor out of time."""
+        round_trip = self._path.delay.least_round_trip or 0.0
+        return int(
+            round_trip / self._interval + self._allocator.frames_left(self._path, self._peer)
+        )
 
     def _queue(self, packet: Outgoing, now: float) -> None:
         self._allocator.bucket.charge(packet.size)
@@ -192,7 +202,9 @@ class Transport:
         assert self._peer.status is not None
         window, ending = self._window, self._ends_at < math.inf
         missing = window.repairable(compound.missing, self._newest_sent)
-        window.take(self._peer.status, len(missing))
+        window.take(
+            self._peer.status, len(missing), self._allocator.frames_left(self._path, self._peer)
+        )
         if ending and window.oldest >= self._packetiser.next_media:
             self._ends_at = now
         if not missing or (window.broken and not ending):

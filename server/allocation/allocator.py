@@ -8,51 +8,69 @@ from ..path.path import Path
 from ..rtp.peer import Peer
 from ..settings import SenderSettings
 from .blocks import blocks
+from .frame_interval import FrameInterval
 from .plan import Plan
 from .planner import PacketLayout, Planner
 from .token_bucket import TokenBucket
 
-OUTAGE = 0.25  # seconds without an answer, after which frames only probe the link
-_PACE_OVER_LINK = 1.3  # a train must outrun the link to show its speed
-_PAIRING_SECONDS = 2.0  # after a queue, which may be others'
+_PROBE_GAPS = 0.15, 1.0  # seconds between the frames that go into a link which has stopped
 _LARGEST_INTRA = 3.0  # frames
 _FIRST_FRAME_SECONDS = 0.2  # of the rate, at most: nothing is known yet of the link or the deadline
+_LEAST_CREDIT = 0.1  # seconds of the rate that resends may borrow
+_LEAST_TIME = 0.8  # frames; the window is not narrowed further for a deadline that is out of reach
+_LONGEST_FRAME = 0.1  # seconds
 _NEAR_TOP = 0.9
+# A train must outrun the link to show its speed, and the more so the more that varies.
+_PACE_OVER_LINK, _PACE_PER_VARIATION, _SEARCHING_PACE = 1.4, 8.0, 3.0
+_STEADY_PACE, _SHARED_PACE = 1.3, 1.4
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
-_LEAST_CREDIT = 0.1  # seconds of the rate that resends may borrow
+_LONGEST_BURST = 0.06  # seconds of the link's speed that may leave faster than it
 
 
 class Allocator:
     def __init__(
         self, profile: StreamProfile, settings: SenderSettings, layout: PacketLayout
     ) -> None:
-        self._interval = float(1 / profile.fps)
-        self.bucket = TokenBucket(self._interval, 2 * layout.overhead + profile.smallest_frame)
+        self._interval = FrameInterval(float(1 / profile.fps))
+        smallest = 2 * layout.overhead + profile.smallest_frame
+        self.bucket = TokenBucket(self._interval.seconds, smallest)
         self._planner = Planner(profile, settings, layout)
-        self._probes = settings.congestion == "auto"
         self._allowed_at: float | None = None
+        self._room = math.inf
 
     @property
     def plan(self) -> Plan:
         return self._planner.plan
 
+    def frames_left(self, path: Path, peer: Peer) -> float:
+        """The time that a frame has to cross, in frame times."""
+        return self._planner.time_left(path, peer) / self._interval.seconds
+
     def allowance(self, path: Path, peer: Peer, frame_time: float, now: float) -> float | None:
         """Bytes on the wire for the frame of this time, or None to skip it."""
-        rate, smallest = path.rate, self.bucket.smallest_frame
-        time_left = self._planner.time_left(path, peer)
-        backlog = path.backlog(max(now, frame_time + self._planner.coding_delay))
-        allowance = self.bucket.allowance(rate, frame_time, time_left, backlog)
-        steady = max(rate * self._interval, smallest)
-        if time_left < self._interval and (speed := self._link_speed(path)) is not None:
-            in_time = max(speed * time_left, smallest)
+        interval = self._interval.add(frame_time)
+        self.bucket.frame_interval = self._planner.interval = interval
+        smallest, time_left = self.bucket.smallest_frame, self._planner.time_left(path, peer)
+        leaves_at = max(now, frame_time + self._planner.coding_delay)
+        allowance = self.bucket.allowance(
+            path.control.rate, frame_time, time_left, path.backlog(leaves_at)
+        )
+        steady = path.rate * interval
+        if (window := path.window) is not None:
+            window.time_left = max(time_left, _LEAST_TIME * min(interval, _LONGEST_FRAME))
+            wait = path.wait(leaves_at, now)
+            steady, self._room = min(steady, window.frame_bytes(0.0, interval)), window.room(wait)
+            if (fitting := window.frame_bytes(wait, interval)) < smallest:
+                fitting = smallest if (fitting and not wait) or self._may_probe(path, now) else None
+            allowance = allowance and fitting and min(allowance, fitting)
+        elif time_left < interval and path.speed.in_trains:
+            in_time = max(path.speed.in_trains * time_left, smallest)
             steady, allowance = min(steady, in_time), allowance and min(allowance, in_time)
-        searching = self._probes and rate < _NEAR_TOP * path.control.highest
-        self._planner.update(path, peer, steady, searching, now)
+        searching = path.is_windowed and path.rate < _NEAR_TOP * path.control.highest
+        self._planner.update(path, peer, max(steady, smallest), searching, now)
         if self._allowed_at is None:
-            allowance = allowance or steady
-        elif self._probes and path.silence(now) > OUTAGE > now - self._allowed_at:
-            return None
+            allowance = allowance or max(steady, smallest)
         self._allowed_at = self._allowed_at if allowance is None else now
         return allowance
 
@@ -60,8 +78,8 @@ class Allocator:
         self, allowance: float, path: Path, peer: Peer, first: bool
     ) -> tuple[FrameSize, FrameSize]:
         """Of an ordinary frame, and of one that has nothing to predict from."""
-        frames_left = self._planner.time_left(path, peer) / self._interval
-        intra = allowance * max(1.0, min(frames_left, _LARGEST_INTRA))
+        intra = allowance * min(self.frames_left(path, peer), _LARGEST_INTRA)
+        intra = max(allowance, min(intra, self._room))
         if first:
             intra = min(intra, max(_FIRST_FRAME_SECONDS * path.rate, self.bucket.smallest_frame))
         lossy = path.channel.loss > 0
@@ -77,14 +95,25 @@ class Allocator:
         credit = max(self._planner.time_left(path, peer), _LEAST_CREDIT)
         return self.bucket.debt <= path.rate * credit
 
-    def set_pace(self, path: Path, peer: Peer, media_bytes: int, now: float) -> None:
-        rate, plan, time_left = path.rate, self.plan, self._planner.time_left(path, peer)
-        fastest = _FASTEST_PROTECTED_PACE if plan.parity else _FASTEST_PACE
-        speed = self._link_speed(path) or (math.inf if peer.status is None else rate)
-        pace = min(_PACE_OVER_LINK * max(speed, rate), fastest * rate)
-        in_time = _PACE_OVER_LINK * media_bytes * plan.packets / plan.media / time_left
-        path.pacer.rate = max(pace, min(in_time, _FASTEST_PACE * rate))
-        path.pacer.pairs = self._probes and now < path.delay.queued_at + _PAIRING_SECONDS
+    def set_pace(self, path: Path, peer: Peer, media_bytes: int) -> None:
+        rate, plan, speed = path.rate, self.plan, path.speed
+        at_top = rate >= path.control.rate
+        fastest = _FASTEST_PROTECTED_PACE if plan.parity and at_top else _FASTEST_PACE
+        gain = min(_PACE_OVER_LINK + _PACE_PER_VARIATION * speed.variation, _SEARCHING_PACE)
+        if speed.outruns_pacer:
+            gain = _SEARCHING_PACE
+        known = max(speed.recent, speed.usual, rate) if peer.status else math.inf
+        if not path.is_windowed and peer.status:
+            gain, known = _STEADY_PACE, max(speed.in_trains, rate)
+        elif path.window and path.window.is_shared:
+            gain, known = _SHARED_PACE, speed.in_trains
+        frame_bytes = media_bytes * plan.packets / plan.media
+        in_time = _STEADY_PACE * frame_bytes / self._planner.time_left(path, peer)
+        path.pacer.rate = max(min(gain * known, fastest * rate), min(in_time, _FASTEST_PACE * rate))
+        if path.pacer.waiting_bytes > _LONGEST_BURST * known:
+            path.pacer.rate = min(path.pacer.rate, known)
 
-    def _link_speed(self, path: Path) -> float | None:
-        return path.delay.train_rate(max(0.3, 3 * self._interval))
+    def _may_probe(self, path: Path, now: float) -> bool:
+        """Seldom enough that the frames which pile up in a long outage take little time to pass."""
+        gap = min(max(path.silence(now) / 2, _PROBE_GAPS[0]), _PROBE_GAPS[1])
+        return self._allowed_at is None or now >= self._allowed_at + gap

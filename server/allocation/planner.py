@@ -15,7 +15,7 @@ _REPLAN_CHANGE = 1.15
 _UNKNOWN_TIME = 2.0  # frames
 _LEAST_TIME = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
 _LONGEST_FRAME = 0.1  # seconds; a slower stream's deadline is no further out of reach for that
-_JITTERS = 2  # by which a packet may come later than the quickest
+_JITTERS = 1.15  # by which a packet may come later than the quickest
 _LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
 _LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
 
@@ -35,7 +35,7 @@ class Planner:
         self.coding_delay = 0.0  # from capture to the first packet
         self._settings = settings
         self._layout = layout
-        self._interval = float(1 / profile.fps)
+        self.interval = float(1 / profile.fps)
         self._rows = profile.rows
         self._overhead = layout.overhead
         self._planned_at = -math.inf
@@ -46,10 +46,10 @@ class Planner:
         """Seconds from a frame's first packet leaving to the last moment that one is in time."""
         status, round_trip = peer.status, path.delay.least_round_trip
         if status is None or round_trip is None:
-            return _UNKNOWN_TIME * self._interval
-        time_left = status.latency - round_trip / 2 - self.coding_delay
-        if time_left < _LEAST_TIME * min(self._interval, _LONGEST_FRAME):
-            return self._interval
+            return _UNKNOWN_TIME * self.interval
+        time_left = status.latency - round_trip / 2 - path.delay.floor_rise - self.coding_delay
+        if time_left < _LEAST_TIME * min(self.interval, _LONGEST_FRAME):
+            return self.interval
         return max(time_left - _JITTERS * path.delay.jitter, time_left / 2)
 
     def note_frame(self, wire_bytes: int, coding_delay: float) -> None:
@@ -71,7 +71,7 @@ class Planner:
         conditions = Conditions(
             channel=path.channel,
             frame_bytes=steady_bytes,
-            frame_interval=self._interval,
+            frame_interval=self.interval,
             time_left=self.time_left(path, peer),
             round_trip=path.delay.least_round_trip if resends else None,
             overhead=self._overhead,

@@ -5,6 +5,7 @@ import math
 _SAVINGS = 0.3  # of a frame; what one frame leaves unspent, the next may use
 _TOLERATED_BACKLOG = 0.15  # of a frame
 _REPAYMENT = 0.6  # of a debt, taken from each frame
+_REPAID_WITHIN = 4.0  # how many times over in the time left, where that is long
 _SMALLEST_SHARE = 0.35  # of a frame, however deep the debt
 
 
@@ -12,7 +13,7 @@ class TokenBucket:
     """It may go into debt. Everything sent is charged to it."""
 
     def __init__(self, frame_interval: float, smallest_frame: float) -> None:
-        self._frame_interval = frame_interval
+        self.frame_interval = frame_interval
         self.smallest_frame = smallest_frame
         self._credit = 0.0
         self._filled_at: float | None = None
@@ -35,9 +36,9 @@ class TokenBucket:
         if rate == math.inf:
             self._credit = 0.0
             return math.inf
-        elapsed = frame_time - self._filled_at if self._filled_at else self._frame_interval
+        elapsed = frame_time - self._filled_at if self._filled_at else self.frame_interval
         self._filled_at = frame_time
-        steady = rate * self._frame_interval
+        steady = rate * self.frame_interval
         most = max(steady, self.smallest_frame) + _SAVINGS * steady
         self._credit += rate * elapsed
         self.unspent = self._credit > most
@@ -48,6 +49,7 @@ class TokenBucket:
         if steady < self.smallest_frame:
             return self._credit if self._credit >= self.smallest_frame else None
         debt = max(0.0, steady - self._credit)
-        if debt > rate * max(time_left, 1.5 * self._frame_interval):
+        if debt > rate * max(time_left, 1.5 * self.frame_interval):
             return None  # it would wait behind the debt until its time was up
-        return max(self._credit + (1 - _REPAYMENT) * debt, _SMALLEST_SHARE * steady)
+        repayment = min(_REPAYMENT, _REPAID_WITHIN * self.frame_interval / time_left)
+        return max(self._credit + (1 - repayment) * debt, _SMALLEST_SHARE * steady)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from ...common.rtp.arrival_report import OVER_RANGE, TICKS_PER_SECOND, ArrivalReport
 from ...common.rtp.packet import Flow
 from ...common.serial import unwrap
-from .pacer import Spacing
 
 _OVERTAKEN_BY = 3  # a packet is lost once this many later ones arrived (RFC 5348's NDUPACK)
 _MOST_PENDING = 8192
@@ -20,12 +19,15 @@ class SentPacket:
     newest_media: int  # the media packet that it is, repeats or protects last
     size: int  # bytes on the wire
     sent_at: float
-    spacing: Spacing
+    after_pause: bool  # and not in a train behind the packet before it
     data_limited: bool  # the sender had less to send than it was allowed
     ahead: float  # seconds that it would wait on a link of just the allowed rate
     arrived_at: float | None = None  # on the receiver's clock
     unreported: bool = False  # no report with its fate and its time came back
-    queue: float = 0.0  # seconds that it waited, or that its neighbours did if it was lost
+    # Seconds above the least delay, and the part of them that is a queue to drain. A lost
+    # packet gets those of its neighbours.
+    delay: float = 0.0
+    queue: float = 0.0
 
     @property
     def lost(self) -> bool:
@@ -47,7 +49,7 @@ class SendHistory:
         self._pending: deque[SentPacket] = deque()
         self._by_sequence: dict[tuple[Flow, int], SentPacket] = {}
         self._report_time: int | None = None
-        self.newest_arrived = -1
+        self.newest_passed = -1  # the newest packet known to have arrived, or to be lost
 
     def add(self, packet: SentPacket) -> None:
         self._pending.append(packet)
@@ -56,12 +58,17 @@ class SendHistory:
             self._pop()
 
     def in_flight(self) -> list[SentPacket]:
-        """Packets sent after the newest one known to have arrived."""
-        return [packet for packet in self._pending if packet.number > self.newest_arrived]
+        """Packets sent after the newest one that has left the link."""
+        return [packet for packet in self._pending if packet.number > self.newest_passed]
 
     def unanswered_since(self) -> float | None:
-        newer = (packet for packet in self._pending if packet.number > self.newest_arrived)
+        newer = (packet for packet in self._pending if packet.number > self.newest_passed)
         return next((packet.sent_at for packet in newer), None)
+
+    def note_overtaken(self, sent_at: float) -> None:
+        """Something sent at this time has arrived, so no earlier packet is still in a queue."""
+        earlier = (packet.number for packet in self.in_flight() if packet.sent_at < sent_at)
+        self.newest_passed = max(earlier, default=self.newest_passed)
 
     def take(self, report: ArrivalReport, now: float) -> News:
         self._report_time = unwrap(report.timestamp, self._report_time or report.timestamp, 32)
@@ -83,7 +90,7 @@ class SendHistory:
             return News([], [], None)
         arrived.sort(key=lambda packet: packet.number)
         newest = arrived[-1]
-        self.newest_arrived = max(self.newest_arrived, newest.number)
+        self.newest_passed = max(self.newest_passed, newest.number)
         held = reported_at - (newest.arrived_at or reported_at)
         return News(arrived, self._settle(), max(1e-4, now - newest.sent_at - held))
 

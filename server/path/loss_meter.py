@@ -10,7 +10,7 @@ from .history import SentPacket
 _MEMORY = 8.0  # seconds
 _JUDGING_SECONDS = 0.5
 _OUTAGE = 0.3  # seconds; no parity bridges a longer run, so it says nothing about what to send
-_FULL_QUEUE = 0.05  # seconds; a packet lost behind this much is the rate's business
+FULL_QUEUE = 0.05  # seconds; a packet lost behind this much is the rate's business
 
 
 class LossMeter:
@@ -29,13 +29,14 @@ class LossMeter:
         packet_rate = self._sent / self._seconds if self._seconds else None
         return Channel(self._lost / self._sent, self._lost / self._runs, packet_rate, self._timed)
 
-    def take(self, settled: Iterable[SentPacket], rate: float) -> None:
+    def take(self, settled: Iterable[SentPacket], rate: float, floor_rise: float) -> None:
         for packet in settled:
             if packet.lost:
                 self._run.append(packet)
                 continue
             run, self._run = self._run, []
-            if run and (run[-1].sent_at - run[0].sent_at > _OUTAGE or run[0].queue > _FULL_QUEUE):
+            congested = run and run[0].delay - floor_rise > FULL_QUEUE
+            if congested or (run and run[-1].sent_at - run[0].sent_at > _OUTAGE):
                 run = []
             self._count(len(run) + 1, len(run), bool(run), packet.sent_at)
             for follower in [*run, packet][1:]:

@@ -4,20 +4,11 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import Enum, auto
 
 from ...common.rtp.packet import Flow
 
 _EARLY = 0.0005  # seconds; timers are coarser than this, so waiting would cost more
 _CATCH_UP = 0.002
-
-
-class Spacing(Enum):
-    """How a packet left, after the one before it."""
-
-    PAUSE = auto()
-    TRAIN = auto()  # at the pacer's rate
-    PAIR = auto()  # at once
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +26,7 @@ class Pacer:
         self._urgent: deque[Outgoing] = deque()
         self._ordinary: deque[Outgoing] = deque()
         self._last_slot = -math.inf
-        self._spacing = Spacing.PAUSE  # of the next packet
-        self.pairs = False  # whether a train starts with a pair
+        self._paused = True
 
     def __iter__(self) -> Iterator[Outgoing]:
         yield from self._urgent
@@ -53,21 +43,16 @@ class Pacer:
 
     def add(self, packet: Outgoing, now: float) -> None:
         if self.next_deadline == math.inf and self._last_slot + packet.size / self.rate < now:
-            self._last_slot, self._spacing = now - packet.size / self.rate, Spacing.PAUSE
+            self._last_slot, self._paused = now - packet.size / self.rate, True
         (self._urgent if packet.flow is Flow.RESEND else self._ordinary).append(packet)
 
     def clear(self) -> None:
         self._urgent.clear()
         self._ordinary.clear()
 
-    def release(self, now: float) -> Iterator[tuple[Outgoing, Spacing]]:
-        """The packets that are due."""
-        while (due := self.next_deadline) < math.inf:
-            spacing = self._spacing
-            if due > now and spacing is not Spacing.PAIR:
-                return
+    def release(self, now: float) -> Iterator[tuple[Outgoing, bool]]:
+        """The packets that are due, and whether each leaves after a pause."""
+        while (due := self.next_deadline) <= now:
             self._last_slot = max(due + _EARLY, now - _CATCH_UP)
-            packet = (self._urgent or self._ordinary).popleft()
-            pair = self.pairs and spacing is Spacing.PAUSE and bool(self._urgent or self._ordinary)
-            self._spacing = Spacing.PAIR if pair else Spacing.TRAIN
-            yield packet, spacing
+            after_pause, self._paused = self._paused, False
+            yield (self._urgent or self._ordinary).popleft(), after_pause

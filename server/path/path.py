@@ -2,44 +2,55 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from ...common.rtp.reports import ReportBlock, short_ntp_time
 from ...common.rtp.rtcp import Compound
 from ...common.serial import unwrap
+from ..frames import StreamProfile
 from ..settings import SenderSettings
 from .channel import Channel
-from .congestion.base import Congestion
+from .congestion.registry import congestion
+from .congestion.window import Window
 from .delay_meter import DelayMeter
-from .history import SendHistory, SentPacket
+from .history import News, SendHistory, SentPacket
 from .loss_meter import LossMeter
 from .pacer import Outgoing, Pacer
+from .speed_meter import SpeedMeter
 
+_ANSWER_GRACE, _LONGEST_GRACE = 0.03, 0.3  # seconds
 _LONGEST_ROUND_TRIP = 10  # seconds; a report that shows more is garbled
 
 
 class Path:
     """Packets go in through `pacer` and out through `release`; `take` learns their fate."""
 
-    def __init__(
-        self, media_ssrc: int, control: Congestion, frame_interval: float, settings: SenderSettings
-    ) -> None:
+    def __init__(self, media_ssrc: int, profile: StreamProfile, settings: SenderSettings) -> None:
         self.pacer = Pacer()
         self.history = SendHistory(media_ssrc)
-        self.delay = DelayMeter(frame_interval)
-        self.control = control
+        self.delay = DelayMeter(float(1 / profile.fps))
+        self.control = congestion(settings, profile)
+        self.speed = SpeedMeter(
+            min(self.control.rate, profile.usual_rate), 2 * self.control.highest
+        )
+        self.window: Window | None = None  # from the first arrivals on, under `auto`
+        self.is_windowed = settings.congestion == "auto"
         self._losses = LossMeter()
         self._media_ssrc = media_ssrc
         loss = settings.one_way_loss
         self._stated = None if loss is None else Channel(loss, settings.one_way_burst)
         self._receiver_ssrc: int | None = None
         self._reported_through: int | None = None
+        self._echoed_report = 0
+        self._previous: SentPacket | None = None  # the last to arrive
+        self._last_delays = 0.0, 0.0
         self._sent = 0
         self._even_until = 0.0  # when a link of just the allowed rate would be idle
 
     @property
     def rate(self) -> float:
         """Bytes a second that it may carry."""
-        return self.control.rate
+        return min(self.control.rate, self.window.rate) if self.window else self.control.rate
 
     @property
     def channel(self) -> Channel:
@@ -47,9 +58,18 @@ class Path:
 
     def backlog(self, at: float) -> float:
         """Bytes that a link of the allowed rate would still have to carry at that time."""
-        if self.rate == math.inf:
+        if self.control.rate == math.inf:
             return 0.0
-        return self.pacer.waiting_bytes + (self._even_until - at) * self.rate
+        return self.pacer.waiting_bytes + (self._even_until - at) * self.control.rate
+
+    def wait(self, leaves_at: float, now: float) -> float:
+        """Seconds that a packet would wait behind those in the pacer and in flight."""
+        speed, free_at = self.speed.expected, self.delay.link_free_at
+        for packet in (in_flight := self.history.in_flight()):
+            free_at = max(free_at, packet.sent_at) + packet.size / speed
+            if packet is in_flight[0]:
+                free_at = max(free_at, now - self._answer_time())  # or we would have heard
+        return max(0.0, max(free_at, now) + self.pacer.waiting_bytes / speed - leaves_at)
 
     def silence(self, now: float) -> float:
         """How long an answer from a mendcast receiver is overdue."""
@@ -64,12 +84,14 @@ class Path:
 
     def release(self, data_limited: bool, now: float) -> Iterator[Outgoing]:
         """The packets that are due."""
-        for packet, spacing in self.pacer.release(now):
+        for packet, after_pause in self.pacer.release(now):
             ahead = max(0.0, self._even_until - now)
-            self._even_until = now + ahead + packet.size / self.rate
+            self._even_until = now + ahead + packet.size / self.control.rate
             identity = packet.flow, packet.sequence, packet.newest_media
             self.history.add(
-                SentPacket(self._sent, *identity, packet.size, now, spacing, data_limited, ahead)
+                SentPacket(
+                    self._sent, *identity, packet.size, now, after_pause, data_limited, ahead
+                )
             )
             self._sent += 1
             yield packet
@@ -80,20 +102,68 @@ class Path:
         if receiver_ssrc != self._receiver_ssrc:  # a new receiver, with a clock of its own
             self._receiver_ssrc = receiver_ssrc
             self.delay.forget_clock()
+            self._previous = None
         for report in compound.reports:
-            if report.ssrc != self._media_ssrc:
-                continue
-            ticks = (short_ntp_time(now) - report.lsr - report.dlsr) % 2**32
-            if report.lsr and ticks < _LONGEST_ROUND_TRIP * 2**16:
-                self.delay.add_round_trip(max(ticks / 2**16, 1e-4), now)
-            if compound.arrivals is None:
-                self._take_fraction(report, newest_sent, now)
+            if report.ssrc == self._media_ssrc:
+                self._take_echo(report, now)
+                if compound.arrivals is None:
+                    self._take_fraction(report, newest_sent, now)
         if compound.arrivals is not None:
-            news = self.history.take(compound.arrivals, now)
-            self.delay.take(news, self.rate, now)
-            self._losses.take(news.settled, self.rate)
-            if news.arrived:
-                self.control.on_feedback(news.settled, self.delay, now)
+            self._take_news(self.history.take(compound.arrivals, now), now)
+
+    def _answer_time(self) -> float:
+        """From a packet leaving the queue until we hear of it. Loss makes for false silences."""
+        channel, delay = self.channel, self.delay
+        grace = min(_ANSWER_GRACE + channel.loss * channel.burst, _LONGEST_GRACE)
+        return (delay.least_round_trip or 0.0) + 2 * delay.floor_rise + grace
+
+    def _take_echo(self, report: ReportBlock, now: float) -> None:
+        """Many reports echo the same sender report, and only the first is a new sample."""
+        age = (short_ntp_time(now) - report.lsr) % 2**32 / 2**16
+        round_trip = age - report.dlsr / 2**16
+        if report.lsr not in (0, self._echoed_report) and -1e-4 < round_trip < _LONGEST_ROUND_TRIP:
+            self._echoed_report = report.lsr
+            self.delay.add_round_trip(max(round_trip, 1e-4), now)
+            self.history.note_overtaken(now - age - 1e-4)
+
+    def _take_news(self, news: News, now: float) -> None:
+        if news.round_trip is not None:
+            self.delay.add_round_trip(news.round_trip, now)
+        for packet in news.arrived:
+            self._take_arrival(packet)
+        self.speed.allow_for(self.delay.jitter)
+        self._fill_in_delays(news.settled)
+        self._losses.take(news.settled, self.rate, self.delay.floor_rise)
+        if news.arrived:
+            if self.is_windowed and self.window is None:
+                self.window = Window(self.speed, self.delay)
+            self.control.on_feedback(news.settled, self.delay, now)
+            if self.window:
+                self.window.on_feedback(news.settled, now)
+
+    def _fill_in_delays(self, settled: list[SentPacket]) -> None:
+        before = self._last_delays
+        for lost, run in groupby(enumerate(settled), lambda entry: entry[1].lost):
+            places = [at for at, _ in run]
+            after = settled[min(places[-1] + lost, len(settled) - 1)]
+            for at in places if lost else ():
+                settled[at].delay, settled[at].queue = max(before[0], after.delay), before[1]
+            self._last_delays = before = after.delay, after.queue
+
+    def _take_arrival(self, packet: SentPacket) -> None:
+        self.delay.add_arrival(packet, self.speed.recent)
+        before, self._previous = self._previous, packet
+        if before is None or before.number + 1 != packet.number:
+            return  # there is no telling how long the link was busy with a lost packet
+        assert packet.arrived_at is not None
+        assert before.arrived_at is not None
+        gap = packet.arrived_at - before.arrived_at
+        if packet.after_pause:
+            self.speed.add_first(packet.size, packet.queue, gap, packet.arrived_at)
+        else:
+            self.speed.add_train(
+                packet.size, packet.sent_at - before.sent_at, gap, packet.arrived_at
+            )
 
     def _take_fraction(self, report: ReportBlock, newest_sent: int, now: float) -> None:
         highest = unwrap(report.highest_sequence, newest_sent, 16)

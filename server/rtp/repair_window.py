@@ -9,6 +9,7 @@ from ..frames import RepairFailed
 
 _REMEMBERED_FRAMES = 256
 _WORTH_RESENDING = 2.0  # frames' worth of packets; beyond it, a fresh start is cheaper
+_RESENDING_TIME = 0.6  # of the time left, which resends may fill where that is more
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,11 @@ class RepairWindow:
         unwrapped = {unwrap(sequence, newest_sent, 16) for sequence in asked}
         return sorted(at for at in unwrapped if self.oldest <= at <= newest_sent)
 
-    def take(self, status: ReceiverStatus, missing: int) -> None:
-        """`missing` counts the packets from `oldest` on that the receiver asks for."""
+    def take(self, status: ReceiverStatus, missing: int, frames_left: float) -> None:
+        """`missing` counts the packets from `oldest` on that the receiver asks for.
+
+        `frames_left` is the time that a frame has to cross, in frame times.
+        """
         if not self._frames:
             return
         newest = self._frames[-1]
@@ -64,17 +68,18 @@ class RepairWindow:
         decoded_wrong = settled >= self._fresh.last and exact != settled
         recent = [*self._frames][-8:]
         frame_packets = (newest.last - recent[0].first + 1) / len(recent)
-        self.broken |= decoded_wrong or missing > _WORTH_RESENDING * frame_packets + 4
+        worth = max(_WORTH_RESENDING, _RESENDING_TIME * frames_left)
+        self.broken |= decoded_wrong or missing > worth * frame_packets + 4
 
     def ask_for_key_frame(self) -> None:
         self.broken, self._exact = True, None
 
-    def failure(self) -> RepairFailed | None:
-        """None if the next frame may follow the last."""
+    def failure(self, in_transit: int) -> RepairFailed | None:
+        """None if the next frame may follow the last. `in_transit` frames raise no doubt."""
         if not self._frames:
             return None
         upcoming = self._frames[-1].number + 1
-        in_doubt = upcoming - max(self._fresh.number, self._exact or 0)
+        in_doubt = upcoming - max(self._fresh.number, self._exact or 0) - in_transit
         if not self.broken and not 0 < self._history < in_doubt:
             return None
         self.failures += 1

@@ -22,8 +22,8 @@ class QueueLoss:
 
     def explains(self, packet: SentPacket) -> bool:
         """Give it every packet, in order. True for a loss that the queue accounts for."""
-        peak = -self._negated_peak.add(-packet.queue, packet.sent_at)
-        full = packet.queue > max(_NEARLY_FULL * peak, _SHORTEST_QUEUE)
+        peak = -self._negated_peak.add(-packet.delay, packet.sent_at)
+        full = packet.delay > max(_NEARLY_FULL * peak, _SHORTEST_QUEUE)
         if not self._in_run:
             keep = 1 - 1 / _MEMORY_PACKETS
             self._packets[full] = keep * self._packets[full] + 1

@@ -1,12 +1,14 @@
 """Whether loss falls when the rate falls, as it does at a policer, which has no queue."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 from ..history import SentPacket
 
 _SUSPICIOUS_LOSS = 0.03
 _MEMORY_PACKETS = 400
+_RATE_PACKETS = 64
 _FEWEST_RUNS = 6
 _TRIAL_SHARE = 0.92  # of the rate that got through
 _TRIAL_RUNS = 8  # a trial lasts until this many runs of loss would be expected
@@ -32,6 +34,7 @@ class RateLoss:
         self._policed: tuple[float, float] | None = None  # the rate, and since when
         self._packets = self._bytes = self._lost = self._runs = 0.0
         self._in_run = False
+        self._sent: deque[SentPacket] = deque(maxlen=_RATE_PACKETS)
         self._cleared_loss = 0.0
 
     def limit(self, now: float) -> float:
@@ -42,7 +45,7 @@ class RateLoss:
         rate, since = self._policed
         return rate * (1 + ((now - since) / _DOUBLING_SECONDS) ** 3)
 
-    def take(self, packet: SentPacket, lost: bool, rate: float, now: float) -> None:
+    def take(self, packet: SentPacket, lost: bool, now: float) -> None:
         """`lost` leaves out the losses that a queue accounts for."""
         starts_run, self._in_run = lost and not self._in_run, lost
         keep = 1 - 1 / _MEMORY_PACKETS
@@ -50,14 +53,17 @@ class RateLoss:
         self._bytes = keep * self._bytes + packet.size
         self._lost = keep * self._lost + lost
         self._runs = keep * self._runs + starts_run
+        self._sent.append(packet)
         if self._trial is None:
-            self._consider_trial(rate, now)
+            self._consider_trial(now)
         elif packet.sent_at > self._trial.starts_at:
             self._go_on(self._trial, lost, now)
 
-    def _consider_trial(self, rate: float, now: float) -> None:
+    def _consider_trial(self, now: float) -> None:
         loss = self._lost / self._packets
         if self._runs >= _FEWEST_RUNS and loss > 1.6 * self._cleared_loss + _SUSPICIOUS_LOSS:
+            seconds = max(self._sent[-1].sent_at - self._sent[0].sent_at, _SETTLING)
+            rate = sum(packet.size for packet in self._sent) / seconds
             if self._policed is not None and rate < self._policed[0] / _TRIAL_SHARE:
                 self._policed, self._cleared_loss = None, loss  # the trial was just lucky
                 return

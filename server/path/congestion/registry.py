@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 from ...frames import StreamProfile
 from ...settings import SenderSettings
-from .auto import AutoRate
+from .auto import AutoCeiling
 from .base import Congestion, FixedRate, RateLimits
 from .paper import PaperTfrc
 from .tfrc import Tfrc
 
 METHODS: dict[str, Callable[[RateLimits], Congestion]] = {
-    "auto": AutoRate,
+    "auto": AutoCeiling,
     "tfrc": Tfrc,
     "paper": PaperTfrc,
     "off": FixedRate,

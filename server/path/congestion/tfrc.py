@@ -21,6 +21,7 @@ class Tfrc:
         self._last_doubled: float | None = None
         self._receive_rates = [(math.inf, math.inf)]  # X_recv_set: (when, rate)
         self._most_received = 0.0
+        self._newest_at = self._unlimited_at = -math.inf  # sending times of settled packets
         self._timer = NoFeedbackTimer()
 
     @property
@@ -38,7 +39,11 @@ class Tfrc:
             self._last_doubled, self._receive_rates = now, [(now, math.inf)]
             self._set(self._initial_rate(round_trip), delay)
             return
-        data_limited = bool(settled) and all(packet.data_limited for packet in settled)
+        for packet in settled:
+            self._newest_at = packet.sent_at
+            self._unlimited_at = self._unlimited_at if packet.data_limited else packet.sent_at
+        # Section 8.2.1: for the whole round trip that the feedback covers.
+        data_limited = self._unlimited_at < self._newest_at - round_trip
         limit = self._receive_limit(received, data_limited, new_event, round_trip, now)
         if self.losses.event_rate > 0:
             self._set(self._after_loss(self._equation(delay), limit, round_trip, now), delay)
