@@ -43,7 +43,9 @@ class SpeedMeter:
     def __init__(self, guess: float, highest: float) -> None:
         """How the speed varies above `highest` does not matter."""
         self.usual = guess
-        self.variation = _UNKNOWN_VARIATION[0]  # the typical log of the change in a fifth of a second
+        self.variation = _UNKNOWN_VARIATION[
+            0
+        ]  # the typical log of the change in a fifth of a second
         self._highest = highest
         self._recent = _Ratio(_RECENT, guess * 0.01, 0.01)
         self._stretch = _Ratio(_TRAINS)
