@@ -33,6 +33,8 @@ find_package(Threads REQUIRED)
 add_library(core STATIC ${CORE_SOURCES})
 target_include_directories(core PUBLIC codec/core)
 target_compile_options(core PRIVATE ${WARNINGS})
+# A fused multiply-add rounds differently, and ARM would conceal to other pixels than x86-64.
+target_compile_options(core PUBLIC -ffp-contract=off)
 target_link_libraries(core PUBLIC Threads::Threads)
 
 if(SKBUILD)

@@ -11,7 +11,7 @@ MODULES := $(shell find $(PACKAGES) -name '*.py')
 # Release 0.1.0, which today's code must still talk to.
 RELEASE := c0a2a3f
 
-.PHONY: bench demo test test-release lint format stubs install clean
+.PHONY: bench demo test test-release test-aarch64-wheel lint format stubs install clean
 
 demo: install
 	$(BIN)/mendcast demo $(SOURCE)
@@ -24,6 +24,9 @@ test-release: install .venv/extra-test build/release/bin/mendcast
 
 build/release/bin/mendcast: tools/install-release | install
 	tools/install-release $(BIN)/python $(RELEASE) build/release
+
+test-aarch64-wheel: install
+	tools/check-aarch64-wheel $(BIN)/python
 
 bench: install .venv/extra-test
 	$(BIN)/python benchmarks/run_all.py $(if $(CLIPS),--clips "$(CLIPS)") $(BENCH)

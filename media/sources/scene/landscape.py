@@ -28,7 +28,8 @@ def mountains(random: Generator, rows: int) -> Field:
     ridges = np.abs(noise(random, *depth.shape, slope=2.3)) + 0.4 * np.abs(
         noise(random, *depth.shape, slope=1.9)
     )
-    ground = (1 - ridges / ridges.max()) ** 2.4 * (0.25 + 0.75 * depth) * np.float32(0.85 * rows)
+    peaks = ((1 - ridges / ridges.max()).astype(float) ** 2.4).astype(np.float32)
+    ground = peaks * (0.25 + 0.75 * depth) * np.float32(0.85 * rows)
     speckle = noise(random, *depth.shape, slope=0.9)
     rock = mix((70, 104, 66), (138, 124, 116), ground / 22 - 0.9 + 0.25 * speckle)
     surface = mix(rock, (255, 252, 248), (ground - 0.47 * rows) / 7 + 0.7 * speckle)

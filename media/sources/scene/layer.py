@@ -23,7 +23,9 @@ class Layer:
         """Rows, columns (both even) and straight RGBA from 0 to 1. The sides wrap around."""
         self.width = rgba.shape[1]
         alpha = np.ascontiguousarray(rgba[..., 3])
-        y, u, v = (np.tensordot(_TO_YUV, rgba[..., :3], (1, 2)) + _BLACK[:, None, None]) * alpha
+        # Not a matrix product, whose rounding depends on the CPU.
+        mixed = sum(_TO_YUV[:, at, None, None] * rgba[..., at] for at in range(3))
+        y, u, v = (mixed + _BLACK[:, None, None]) * alpha
         small = _halve(alpha)
         self._planes = _Cutout(y, alpha), _Cutout(_halve(u), small), _Cutout(_halve(v), small)
 

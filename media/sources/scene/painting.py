@@ -16,7 +16,8 @@ _OVERSAMPLING = 2
 def noise(random: Generator, rows: int, columns: int, slope: float, stretch: float = 1) -> Field:
     """Fractal noise of unit variance that wraps around. A steeper slope is smoother."""
     frequency = np.hypot(np.fft.fftfreq(rows)[:, None], stretch * np.fft.rfftfreq(columns))
-    amplitude = np.maximum(frequency, 0.004).astype(np.float32) ** -slope
+    # In double precision, as the last bits of powers, sums and transforms depend on the CPU.
+    amplitude = np.maximum(frequency, 0.004) ** -slope
     amplitude[0, 0] = 0
     real, imaginary = random.standard_normal((2, *amplitude.shape), np.float32) * amplitude
     field = np.fft.irfft2(real + 1j * imaginary, (rows, columns))
