@@ -35,7 +35,9 @@ class ErrorField {
   void solve(float shrinkage) {
     for (int sweeps = 0; sweeps < kMostSweeps; ++sweeps) {
       mirror_open_sides();
-      if (std::max(sweep(0, shrinkage), sweep(1, shrinkage)) < kSettled) return;
+      // Two statements, since compilers evaluate a call's arguments in different orders.
+      const float first = sweep(1, shrinkage);
+      if (std::max(first, sweep(0, shrinkage)) < kSettled) return;
     }
   }
 
