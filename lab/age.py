@@ -22,14 +22,15 @@ class Ages(NamedTuple):
 
 def thumbnail(luma: Plane) -> Thumbnail:
     """Enough of a picture to tell it from its neighbours in time: means of runs of pixels."""
-    rows = luma[:: _BLOCK // 2, : luma.shape[1] // _BLOCK * _BLOCK or None]
+    rows = luma[::_BLOCK, : luma.shape[1] // _BLOCK * _BLOCK or None]
     runs = rows.reshape(-1, min(_BLOCK, luma.shape[1]))
     return runs.astype(np.float32) @ np.full(runs.shape[1], 1 / runs.shape[1], np.float32)
 
 
 def most_like(luma: Plane, sources: Sequence[Thumbnail] | Thumbnail) -> int:
     """The index of the source that the picture is most like; of equals, the last."""
-    errors = np.square(np.asarray(sources)[::-1] - thumbnail(luma)).sum(axis=1)
+    differences = np.asarray(sources)[::-1] - thumbnail(luma)
+    errors = np.einsum("ij,ij->i", differences, differences)
     return len(errors) - 1 - int(errors.argmin())
 
 

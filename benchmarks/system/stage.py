@@ -1,33 +1,40 @@
-"""Feeds a live system in real time and judges only what comes out, and when."""
+"""Feeds a live system in real time and notes only what comes out, and when."""
 
+import pickle
+import shlex
 import socket
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from itertools import pairwise
+from pathlib import Path
 from typing import IO
 
 import numpy as np
 
 from mendcast.codec.picture import Plane, VideoFormat
 from mendcast.lab.clips import Clip
-from mendcast.lab.metrics import psnr
-from mendcast.lab.score import FREEZE
+from mendcast.netem.model import LinkSettings
 
 Screen = tuple[float, Plane]
 START_UP = 3.0  # seconds for the programs to load
+_PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
 
 
 @dataclass(frozen=True)
 class Entry:
-    """Command lines. The sender reads pictures and the receiver writes them; one may do both."""
+    """Command lines. The sender reads pictures and the receiver writes them.
 
+    One program may do both. Such a one, and each helper, first writes a line when it is ready.
+    """
+
+    ports: tuple[int, int]  # where the link listens, and where it delivers
     sender: Sequence[str]
     receiver: Sequence[str] | None = None
-    link: Sequence[str] | None = None
+    helpers: Sequence[Sequence[str]] = ()
     y4m: bool = False  # or bare I420
 
 
@@ -41,6 +48,10 @@ def free_port() -> int:
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def script(name: str) -> list[str]:
+    return [sys.executable, str(Path(__file__).with_name(f"{name}.py"))]
 
 
 def start(closing: ExitStack, command: Sequence[str], **pipes: int) -> subprocess.Popen[bytes]:
@@ -73,33 +84,33 @@ def watch(pipe: IO[bytes], format: VideoFormat, y4m: bool, screens: list[Screen]
             screens.append((time.monotonic(), luma))
 
 
-def perform(entry: Entry, clip: Clip) -> Showing:
+def _await_line(process: subprocess.Popen[bytes]) -> None:
+    if not process.stdout.readline():
+        raise SystemExit(f"it ended before it was ready: {shlex.join(process.args)}")
+
+
+def perform(entry: Entry, link: LinkSettings, clip: Clip) -> Showing:
+    """The link is perfect but for its delay until the first frame, so that all meet it alike."""
     screens: list[Screen] = []
     with ExitStack() as closing:
-        if entry.link:
-            start(closing, entry.link)
+        lines = [*script("wire"), *map(str, entry.ports)], *entry.helpers
+        wire, *helpers = (start(closing, line, **_PIPES) for line in lines)
+        pickle.dump(link, wire.stdin)
+        for process in wire, *helpers:
+            _await_line(process)
         far = entry.receiver and start(closing, entry.receiver, stdout=subprocess.PIPE)
-        time.sleep(START_UP / 2)
-        near = start(closing, entry.sender, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        near = start(closing, entry.sender, **_PIPES)
+        if not far:
+            _await_line(near)
         arguments = (far or near).stdout, clip.format, entry.y4m, screens
         threading.Thread(target=watch, args=arguments, daemon=True).start()
-        time.sleep(START_UP / 2)
-        captures = feed(near.stdin, clip, entry.y4m)
-        time.sleep(0.5)
-    return Showing(captures, screens)
-
-
-def judge(showing: Showing, clip: Clip, latency: float, skip_seconds: float) -> dict[str, float]:
-    """A frame earns the PSNR of the best picture on screen from its capture to its deadline."""
-    first = round(skip_seconds * clip.format.fps)
-    grey = np.full_like(clip.pictures[0].y, 128)
-    times, lumas = zip(*[(-np.inf, grey), *showing.screens], strict=True)
-    marks = []
-    for captured, picture in zip(showing.captures[first:], clip.pictures[first:], strict=True):
-        since, until = np.searchsorted(times, [captured, captured + latency])
-        marks.append(max(psnr(picture.y, luma) for luma in lumas[since - 1 : until]))
-    begin, end = showing.captures[first], showing.captures[-1]
-    moves = [b[0] for a, b in pairwise(showing.screens) if not np.array_equal(a[1], b[1])]
-    stills = np.diff([begin, *(moment for moment in moves if begin < moment < end), end])
-    frozen = stills[stills > FREEZE + 1 / clip.format.fps].sum() / (end - begin)
-    return {"psnr": np.mean(marks), "p5": np.percentile(marks, 5), "frozen": frozen}
+        time.sleep(START_UP / 2 if far else 0)
+        try:
+            wire.stdin.write(b"\n")
+            captures = feed(near.stdin, clip, entry.y4m)
+        except BrokenPipeError:
+            raise SystemExit(f"it or its link ended early: {shlex.join(entry.sender)}") from None
+        time.sleep(0.3)
+        if far and far.poll() is not None:
+            raise SystemExit(f"it ended early: {shlex.join(entry.receiver)}")
+        return Showing(captures, [*screens])

@@ -1,11 +1,10 @@
-"""Two aiortc peers with `mendcast netem` between them: I420 in, I420 out.
+"""Two aiortc peers with the contest's link between them: I420 in, I420 out.
 
-Usage: webrtc.py WIDTH HEIGHT FPS CODEC BITRATE MENDCAST [NETEM FLAGS]
+Usage: peer_aiortc.py NEAR_PORT FAR_PORT CODEC KILOBITS
 """
 
 import asyncio
 import re
-import signal
 import sys
 from fractions import Fraction
 
@@ -20,10 +19,8 @@ from aiortc import (
     RTCSessionDescription,
 )
 from aiortc.codecs import h264, vpx
-from stage import free_port
-
-WIDTH, HEIGHT, FPS = map(int, sys.argv[1:4])
-CODEC, BITRATE, MENDCAST, *NETEM = sys.argv[4:]
+from reel import FPS, HEIGHT, WIDTH
+from wire import join_ports
 
 
 class StandardInput(MediaStreamTrack):
@@ -45,34 +42,31 @@ async def play(track: MediaStreamTrack) -> None:
         sys.stdout.buffer.flush()
 
 
-async def main() -> None:
+async def main(near_port: str, far_port: str, codec_name: str, kilobits: str) -> None:
     aioice.ice.get_host_addresses = lambda *_, **__: ["127.0.0.1"]
     for codec in (h264, vpx):
-        codec.DEFAULT_BITRATE = codec.MAX_BITRATE = int(BITRATE)
-        codec.MIN_BITRATE = min(codec.MIN_BITRATE, int(BITRATE))
+        codec.DEFAULT_BITRATE = codec.MAX_BITRATE = 1000 * int(kilobits)
+        codec.MIN_BITRATE = min(codec.MIN_BITRATE, codec.MAX_BITRATE)
     near, far = (RTCPeerConnection(RTCConfiguration(iceServers=[])) for _ in range(2))
     offered = RTCRtpSender.getCapabilities("video").codecs
-    wanted = [codec for codec in offered if codec.name in (CODEC, "rtx")]
+    wanted = [codec for codec in offered if codec.name in (codec_name, "rtx")]
     near.addTransceiver(StandardInput(), "sendonly").setCodecPreferences(wanted)
     await near.setLocalDescription()
     # The far peer is told no address, and the near one only the relay's.
     offer = re.sub(r"a=(candidate|end-of-candidates).*\n", "", near.localDescription.sdp)
     await far.setRemoteDescription(RTCSessionDescription(offer, "offer"))
     await far.setLocalDescription()
-    port, relay = re.search(r"(\d+) typ host", far.localDescription.sdp)[1], free_port()
-    ends = f"127.0.0.1:{relay}", f"127.0.0.1:{port}"
-    link = await asyncio.create_subprocess_exec(
-        MENDCAST, "netem", *ends, *NETEM, stderr=asyncio.subprocess.PIPE
-    )
-    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, asyncio.current_task().cancel)
-    try:
-        await link.stderr.readline()
-        answer = far.localDescription.sdp.replace(f" {port} ", f" {relay} ")
-        await near.setRemoteDescription(RTCSessionDescription(answer, "answer"))
-        await play(far.getReceivers()[0].track)
-    finally:
-        link.terminate()
-        signal.raise_signal(signal.SIGKILL)  # a thread is blocked on standard input
+    port = re.search(r"(\d+) typ host", far.localDescription.sdp)[1]
+    await join_ports(int(far_port), int(port))
+    answer = far.localDescription.sdp.replace(f" {port} ", f" {near_port} ")
+    changed = asyncio.Queue()
+    near.on("connectionstatechange", lambda: changed.put_nowait(near.connectionState))
+    await near.setRemoteDescription(RTCSessionDescription(answer, "answer"))
+    while await changed.get() == "connecting":
+        pass
+    print(flush=True)
+    await play(far.getReceivers()[0].track)
 
 
-asyncio.run(main())
+if __name__ == "__main__":
+    asyncio.run(main(*sys.argv[1:]))
