@@ -65,14 +65,15 @@ STATISTICS = {
 }
 SIMULATE_KEYS = (
     "runs frames psnr psnr_interval psnr_on_time psnr_p5 frozen exact delay_seconds bitrate loss "
-    "residual_loss"
+    "residual_loss stale age_p99_seconds"
 )
 LINK_SETTINGS = {"loss": 0.2, "burst_packets": 3, "delay_seconds": 0, "rate_bits_per_second": 1e6}
-LINK_KEYS = "burst_seconds rate_varies offered_bytes"
+LINK_KEYS = "burst_seconds rate_varies offered_bytes trace capacity_bits_per_second"
 METRICS = (
     "frames_total exact_frames_total received_bytes_total media_packets_total "
     "rebuilt_packets_total resent_packets_total delivered_packets_total damaged_packets_total "
     "refused_packets_total bad_datagrams_total lost_packets round_trip_seconds bits_per_second "
+    "unrepaired_loss_ratio late_ratio "
     "packet_loss_ratio residual_loss_ratio concealed_ratio delay_seconds psnr_decibels "
     "frames_per_second"
 )
@@ -102,7 +103,10 @@ ARGUMENTS = {
     "lab.papers.refresh.measure": "clips trials runs",
     "netem.model.Lane": "settings",
     "netem.model.Lane.carry": "self data now",
-    "netem.model.LinkSettings": "* loss burst_packets delay rate",
+    "netem.model.LinkSettings": "* loss burst_packets delay rate trace queue_bytes batch "
+    "trace_start trace_scale",
+    "netem.model.radio_link": "seed",
+    "netem.trace.load_trace": "path",
     "netem.relay.Relay.start": "listen target settings",
     "server.refresh.base.Refresh.choose": "self loss",
     "server.refresh.base.Refresh.observe": "self source frame loss",

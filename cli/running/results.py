@@ -85,7 +85,12 @@ def print_comparison(results: list[DemoResult], link: LinkSettings, output: str 
                 f"{result.bitrate / 1000:.0f} kbit/s",
                 f"{result.loss:.1%}",
             )
-        console.print(f"Measured on loopback, with {1000 * link.delay:.0f} ms of delay each way:")
+        path = (
+            "through a trace"
+            if link.trace
+            else f"with {1000 * link.delay:.0f} ms of delay each way"
+        )
+        console.print(f"Measured on loopback, {path}:")
         console.print(table)
     if results and output not in (None, "-"):
         console.print(
