@@ -7,13 +7,24 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
+class FrameFloor:
+    """The least that a frame is worth coding with. A rate too low for it gets fewer frames."""
+
+    payload_bytes: float
+    packets: int
+
+    def on_the_wire(self, packet_overhead: int) -> float:
+        return self.payload_bytes + self.packets * packet_overhead
+
+
+@dataclass(frozen=True)
 class StreamProfile:
     """What a maker says of its stream at the start. Rates are bytes a second."""
 
     fps: Fraction
     usual_rate: float  # to send at while nothing is known of the link
     highest_rate: float  # beyond which more bytes are of little use
-    smallest_frame: float  # bytes
+    floor: FrameFloor
     rows: int  # the slices in a frame, if each is a row
 
 
@@ -57,4 +68,4 @@ class OutgoingFrame:
     key: bool
     restarts: bool  # it answers a `RepairFailed`
     harm: Callable[[], Sequence[float]]  # for each slice, the distortion that its loss would add
-    smallest_frame: float | None = None  # bytes, from this frame on
+    floor: FrameFloor | None = None  # from this frame on, in place of the profile's

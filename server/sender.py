@@ -40,7 +40,8 @@ class Sender:
             settings, ip_overhead = replace(settings, mtu=room, key=None), ip_overhead + TAG_BYTES
         self.encoder = VideoEncoder(format, settings, seed)
         self._control = EncoderControl(format, settings)
-        self._transport = Transport(profile_of(format), settings, seed, ip_overhead)
+        profile = profile_of(format, in_rows=settings.slices == "row")
+        self._transport = Transport(profile, settings, seed, ip_overhead)
         self._bad_datagrams = 0
         self.has_address = True  # while its owner says otherwise, frames are skipped
 

@@ -118,8 +118,8 @@ class Transport:
         window.add_frame(packets[0].sequence, packets[-1].sequence, frame.key or frame.restarts)
         if not self._peer.takes_resends:
             window.forget_all_but(WINDOW_FRAMES)
-        if frame.smallest_frame is not None:
-            allocator.bucket.smallest_frame = 2 * self._overhead + frame.smallest_frame
+        if frame.floor is not None:
+            allocator.bucket.smallest_frame = frame.floor.on_the_wire(self._overhead)
         self._frames += 1
         self._newest_timestamp = frame.timestamp
         self._key_at = now if frame.key else self._key_at

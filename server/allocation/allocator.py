@@ -33,7 +33,7 @@ class Allocator:
         self, profile: StreamProfile, settings: SenderSettings, layout: PacketLayout
     ) -> None:
         self._interval = FrameInterval(float(1 / profile.fps))
-        smallest = 2 * layout.overhead + profile.smallest_frame
+        smallest = profile.floor.on_the_wire(layout.overhead)
         self.bucket = TokenBucket(self._interval.seconds, smallest)
         self._planner = Planner(profile, settings, layout)
         self._allowed_at: float | None = None

@@ -18,7 +18,7 @@ from ..refresh.base import RefreshChoice
 from ..refresh.registry import refresh
 from ..settings import SenderSettings
 from .detail import Detail, DetailMeter
-from .profile import profile_of
+from .profile import floor_of, profile_of
 from .recovery import Restart
 from .size_choice import FINE_QP, Coarseness
 from .sizes import coded_formats
@@ -79,7 +79,7 @@ class EncodeResult:
             key=frame.idr,
             restarts=job.restart is not None,
             harm=lambda: self.harm.tolist(),
-            smallest_frame=profile_of(self.format).smallest_frame if frame.idr else None,
+            floor=floor_of(self.format, job.slices == "row") if frame.idr else None,
         )
 
     @cached_property

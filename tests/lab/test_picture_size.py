@@ -91,3 +91,12 @@ def test_a_switch_that_is_lost_is_mended_and_shows_no_garbage(seconds):
     assert {frame.picture.y.shape for frame in record.shown} == {SIZE[::-1]}
     assert sum(frame.exact for frame in record.shown[-30:]) > 25
     assert min(frame.psnr for frame in record.call.scorer.frames[30:]) > 17
+
+
+def test_rows_whose_headers_would_take_the_whole_rate_get_fewer_frames():
+    """18 packets a frame at 30 fps are 207 kbit/s of headers alone."""
+    options = {"slices": "row", "fec": "off", "congestion": "off", "max_bitrate": 220e3}
+    record = run_call(clip(2), **options)
+    assert 20 < len(record.coded) < 45
+    assert record.bitrate(1, 2) < 1.1 * 220e3
+    assert record.call.scorer.result(skip_seconds=1).psnr > 30
