@@ -28,6 +28,7 @@ def test_either_end_may_be_killed_and_restarted(tmp_path, key):
             wait_for_stats(tmp_path / "first", lambda row: row["exact_frames"] > 0)
         with receiver("second") as second_receiver:
             wait_for_stats(tmp_path / "second", lambda row: row["exact_frames"] > 2)
+            wait_until(lambda: recording.stat().st_size > 96 * 64 * 3)  # its thread may lag
             first_sender.kill()
             with sender("wide.y4m", 192, 96, 20, 200):
                 wait_until(lambda: any(luma[32, 48] > 190 for luma in lumas(recording)[-1:]))
