@@ -31,7 +31,8 @@ class Receiver:
     `latency` is the time in seconds from capture to delivery. With `once`, the frames end when
     the sender ends its stream; without, the receiver waits for the next sender. `key` is a
     passphrase, the same at both ends. `sdp` names a third-party sender's SDP file, for a stream
-    that has no parameter sets in it.
+    that has no parameter sets in it. With `even_pace`, a frame that is whole early waits until
+    its latency is nearly over.
     """
 
     def __init__(
@@ -42,10 +43,13 @@ class Receiver:
         once: bool = False,
         key: str | None = None,
         sdp: str | os.PathLike[str] | None = None,
+        even_pace: bool = False,
     ) -> None:
         self._listen = parse_address(listen, listen=True)
         parameter_sets = () if sdp is None else read_parameter_sets(sdp)
-        self._settings = ReceiverSettings(latency, key=find_key(key), parameter_sets=parameter_sets)
+        self._settings = ReceiverSettings(
+            latency, key=find_key(key), parameter_sets=parameter_sets, even_pace=even_pace
+        )
         self._once = once
         self._network: NetworkThread | None = None
         self._endpoint: ReceiverEndpoint | None = None

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Size = Annotated[tuple[int, int] | None, parsed_by(parse_size, "WxH")]
 Fps = Annotated[Fraction | None, parsed_by(parse_fps, "N")]
 _METHODS = Parameter(group="Methods")
+_LONG_LATENCY = 0.5
 
 
 @Parameter(name="*", group="Sender")
@@ -74,6 +75,9 @@ class SenderFlags:
 class ReceiverFlags:
     latency: Duration = 0.15
     """The most time from capture to display."""
+    even_pace: Literal["auto", "on", "off"] = "auto"
+    """Play at an even pace, just within the latency, rather than each frame once it is whole;
+    auto does from a latency of 500ms up."""
     conceal: Annotated[str, _METHODS, Parameter(metavar="METHOD")] = "astec"
     """astec, tr, sma, bma, tmbma, bi, di, casec, rca or by-frame-type."""
     refine: Annotated[Literal["map", "off"], _METHODS] = "off"
@@ -84,7 +88,11 @@ class ReceiverFlags:
     def settings(self) -> "ReceiverSettings":
         from ..client.settings import ReceiverSettings
 
-        return ReceiverSettings(self.latency, self.conceal, self.refine, self.damaged)
+        is_long = self.latency >= _LONG_LATENCY
+        even_pace = self.even_pace == "on" or (self.even_pace == "auto" and is_long)
+        return ReceiverSettings(
+            self.latency, self.conceal, self.refine, self.damaged, even_pace=even_pace
+        )
 
 
 DEFAULT_SENDER = SenderFlags()

@@ -1,16 +1,28 @@
 """mendcast simulate"""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
+from ..common.errors import BadSetting
 from ..common.units import parse_duration
 from .end_flags import DEFAULT_RECEIVER, DEFAULT_SENDER, Fps, ReceiverFlags, SenderFlags, Size
 from .key_flags import NO_SIMULATED_KEY, SimulatedKey
 from .link_flags import CLEAN_LINK, LinkFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import FILE_OR_DASH, parsed_by
+
+_SLOWEST, _FASTEST = 0.01, 100
+
+
+def _parse_speed(text: str) -> float:
+    with suppress(ValueError, ZeroDivisionError):
+        above, _, below = text.partition("/")
+        if _SLOWEST <= (speed := float(above) / float(below or 1)) <= _FASTEST:
+            return speed
+    raise BadSetting(f"{text!r} is not a speed from {_SLOWEST} to {_FASTEST}, such as 0.5 or 1/3")
 
 
 def simulate(
@@ -20,6 +32,7 @@ def simulate(
     runs: Annotated[int, Parameter(validator=validators.Number(gte=1))] = 1,
     json: bool = False,
     no_feedback: bool = False,
+    cpu_speed: Annotated[float, parsed_by(_parse_speed, "N")] = 1.0,
     seconds: Annotated[float | None, parsed_by(parse_duration, "TIME")] = None,
     size: Size = None,
     fps: Fps = None,
@@ -47,6 +60,9 @@ def simulate(
     no_feedback
         The papers' setting: the sender is told the mean loss and nothing else, nothing is
         resent, and the first frame arrives whole.
+    cpu_speed
+        How fast both ends code, such as 0.33 or 1/3. At 1, a 360p frame takes 4.6 ms to encode
+        and 1.4 ms to decode.
     seconds
         Use only the start of the clip, such as 10s.
     size
@@ -61,7 +77,11 @@ def simulate(
 
     tls.apply()
     key = secret.find()
-    ends = Ends(replace(sender.settings(), key=key), replace(receiver.settings(), key=key))
+    ends = Ends(
+        replace(sender.settings(), key=key),
+        replace(receiver.settings(), key=key),
+        cpu_speed=cpu_speed,
+    )
     scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback)
     with progress_bar("simulating", runs) as show_progress:
         summary = lab.simulate(load_clip(clip, size, fps, seconds), scenario, runs, show_progress)

@@ -7,6 +7,7 @@ import secrets
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from ..common.net.address import Address, SocketAddress
 from ..common.net.timer import Timer
@@ -36,7 +37,7 @@ class ReceiverEndpoint:
         self._show = show
         self._decoder_thread = ThreadPoolExecutor(1, "decoder")
         self._timer = Timer(self._serve)
-        self._playing: asyncio.Future[None] | None = None
+        self._playing: asyncio.Future[float | None] | None = None
         self._closed = False
         self._handed_over: Player | None = None
         self._stopped: asyncio.Future[None] = asyncio.get_running_loop().create_future()
@@ -81,6 +82,8 @@ class ReceiverEndpoint:
         self._decoder_thread.shutdown()
 
     def _on_datagram(self, datagram: bytes, source: SocketAddress) -> None:
+        if self._once and self.receiver.stream and self.receiver.stream.presence.left:
+            return  # its last frames may still be playing, and no other stream is wanted
         if self.receiver.receive(datagram, time.monotonic(), source, time.time()):
             self._serve()
 
@@ -90,7 +93,7 @@ class ReceiverEndpoint:
         now, receiver = time.monotonic(), self.receiver
         if self._playing is None and (play := receiver.next_job(now)):
             self._playing = asyncio.wrap_future(self._decoder_thread.submit(self._play, play))
-            self._playing.add_done_callback(self._on_played)
+            self._playing.add_done_callback(partial(self._on_played, now))
         for datagram, peer in receiver.poll(now):
             self._udp.send(datagram, peer)
         picture_due = math.inf if self._playing else receiver.picture_due
@@ -101,15 +104,21 @@ class ReceiverEndpoint:
         else:
             self._timer.set(min(receiver.feedback_due, picture_due, over_at))
 
-    def _play(self, play: Callable[[], Iterator[ShownFrame]]) -> None:
+    def _play(self, play: Callable[[], Iterator[ShownFrame]]) -> float | None:
+        """Returns when the first picture was out."""
+        first_at = None
         for frame in play():
             self._show(frame)
+            first_at = first_at or time.monotonic()
+        return first_at
 
-    def _on_played(self, played: asyncio.Future[None]) -> None:
+    def _on_played(self, began_at: float, played: asyncio.Future[float | None]) -> None:
         self._playing = None
         if not played.cancelled() and (error := played.exception()) is not None:
             self.stop(error)
             return
+        if not played.cancelled() and (first_at := played.result()) is not None:
+            self.receiver.note_decoding(first_at - began_at)
         player = self.receiver.player
         if player.unsupported and player is not self._handed_over:
             self._handed_over = player

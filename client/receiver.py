@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from random import Random
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, RtpPacket, 
 from ..common.rtp.rtcp import Compound, is_rtcp
 from ..common.rtp.status import SenderStatus
 from .admission import Admission, Reply
+from .jitter_buffer.frames import DecodeJob
 from .rtp.mendcast_stream import MendcastStream
 from .rtp.probation import Arrival, Probation, has_sps
 from .rtp.stream import Stream
@@ -30,6 +32,7 @@ from .video.timeline import Timeline
 _log = logging.getLogger(__name__)
 
 _ONLY_PEER = ("", 0)  # where there are no sockets
+_MOST_EARLIER = 2  # streams
 _STATIC_TYPES = range(35)  # payload types that RFC 3551 gives to other codecs
 _NO_PARAMETER_SETS = (
     "the stream has brought no H.264 parameter sets (SPS and PPS): give its SDP file with --sdp,"
@@ -59,6 +62,7 @@ class Receiver:
         self._has_warned = False
         self.stream: Stream | None = None
         self.player = self._new_player(in_order=False)
+        self._earlier: list[tuple[Stream, Player]] = []  # replaced while frames waited their turn
 
     @property
     def feedback_due(self) -> float:
@@ -68,7 +72,7 @@ class Receiver:
 
     @property
     def picture_due(self) -> float:
-        return self.stream.picture_due if self.stream else math.inf
+        return min((stream.picture_due for stream, _ in self._playing), default=math.inf)
 
     @property
     def statistics(self) -> ReceiverStatistics:
@@ -114,10 +118,17 @@ class Receiver:
         return self._admission.replies([stream.report(now)] if stream and due else [])
 
     def next_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
-        job, player = self.stream.next_job(now) if self.stream else None, self.player
-        if job is None:
-            return None
-        return lambda: (self._timeline.place(frame, player, now) for frame in player.play(job))
+        if self._earlier and (self.player.frames or self._earlier[0][0].picture_due == math.inf):
+            del self._earlier[: None if self.player.frames else 1]
+        for stream, player in self._playing:
+            if (job := stream.next_job(now)) is not None:
+                return partial(self._play, player, job, now)
+        return None
+
+    def note_decoding(self, seconds: float) -> None:
+        """How long a job took, from `next_job` to its first picture."""
+        if self.stream:
+            self.stream.deadline.note_decoding(seconds)
 
     def last_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
         """On closing: for the frames of a third-party stream that are still held."""
@@ -125,6 +136,13 @@ class Receiver:
             return None
         self.stream.end()
         return self.next_job(now)
+
+    @property
+    def _playing(self) -> list[tuple[Stream, Player]]:
+        return [*self._earlier, (self.stream, self.player)] if self.stream else self._earlier
+
+    def _play(self, player: Player, job: DecodeJob, now: float) -> Iterator[ShownFrame]:
+        return (self._timeline.place(frame, player, now) for frame in player.play(job))
 
     def _only_looks_like_rtcp(self, datagram: bytes) -> bool:
         """A marked packet of a payload type from 64 to 95 does (RFC 5761, section 4)."""
@@ -208,6 +226,9 @@ class Receiver:
         else:
             vacant = self.stream is None or not self.stream.presence.is_live(now)
         if vacant:
+            if self._settings.even_pace and isinstance(self.stream, MendcastStream):
+                self.stream.end()
+                self._earlier = self._playing[-_MOST_EARLIER:]
             self.player = player = self._new_player(in_order=not kind.has_checksums)
             self.stream = kind(ssrc, self._ssrc, self._settings, lambda: player.progress, now)
 

@@ -19,6 +19,7 @@ class ReceiverSettings:
     damaged: DamagePolicy = "mend"  # what to do with a packet that has bit errors
     key: Key | None = None
     parameter_sets: tuple[bytes, ...] = ()  # for a third-party stream that brings none
+    even_pace: bool = False  # whole frames, too, wait until the latency is nearly over
 
     def __post_init__(self) -> None:
         if not SHORTEST_LATENCY <= self.latency <= LONGEST_LATENCY:

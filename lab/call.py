@@ -1,6 +1,7 @@
 """One sender and one receiver, the very objects that run on sockets, on a virtual clock."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -8,6 +9,7 @@ from ..client.receiver import Receiver
 from ..client.settings import ReceiverSettings
 from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
+from ..common.rtp.packet import CLOCK_RATE
 from ..server.sender import HANDSHAKE_WAIT, Sender
 from ..server.settings import SenderSettings
 from ..server.video.encoder import EncodeResult
@@ -18,7 +20,7 @@ from .score import Scorer
 Carrier = Callable[[bytes, float], list[tuple[float, bytes]]]
 
 # Stand-ins for CPU time, so that a run does not depend on the machine.
-ENCODING_SECONDS_PER_PIXEL = 2e-8
+ENCODING_SECONDS_PER_PIXEL = 1.1e-8, 2e-8, 5.4e-8  # at each effort
 DECODING_SECONDS_PER_PIXEL = 0.6e-8
 _KEYS_POLL = 0.01
 _LONGEST_WAIT = 2.0  # beyond the latency, for the last pictures
@@ -29,6 +31,7 @@ class Ends:
     sender: SenderSettings = field(default_factory=SenderSettings)
     receiver: ReceiverSettings = field(default_factory=ReceiverSettings)
     receiver_clock_rate: float = 1.0  # against the sender's
+    cpu_speed: float = 1.0  # of both, against the stand-ins
 
 
 class Call:
@@ -56,7 +59,8 @@ class Call:
         self._forward, self._backward = forward, backward
         self._start = clock.now
         self._interval = float(1 / format.fps)
-        self._pixels = format.width * format.height
+        self._waiting: list[tuple[float, Picture]] = []  # captured while the encoder was busy
+        self._is_encoding = self._is_decoding = False
         self._sender_timer = VirtualTimer(clock, self._serve_sender)
         self._receiver_timer = VirtualTimer(clock, self._serve_receiver)
         self._over_at: float | None = None
@@ -84,22 +88,37 @@ class Call:
         now, picture = self._clock.now, next(self._pictures, None)
         if picture is None:
             self._over_at = now + self._ends.receiver.latency + _LONGEST_WAIT
-            self.sender.finish(now)
+        else:
+            self._waiting.append((self._start + self.captured * self._interval, picture))
+            self.captured += 1
+            self._clock.at(self._start + self.captured * self._interval, self._capture)
+        self._serve_encoder()
+
+    def _serve_encoder(self) -> None:
+        """Of the pictures that wait, all but the newest are dropped."""
+        now, sender = self._clock.now, self.sender
+        if self._waiting and not self._is_encoding:
+            waiting, self._waiting = self._waiting, []
+            newest_at, newest = waiting[-1]
+            job = sender.next_job(newest, newest_at, now, len(waiting) - 1)
+            for at, picture in waiting:
+                timestamp = sender.timestamp - round((newest_at - at) * CLOCK_RATE)
+                self.scorer.add_source(timestamp, at, picture)
+            if job is not None:
+                coded, self._is_encoding = sender.encoder.encode(job), True
+                pixels = coded.format.width * coded.format.height
+                busy = ENCODING_SECONDS_PER_PIXEL[job.effort] * pixels / self._ends.cpu_speed
+                self._clock.at(now + busy, partial(self._send, coded))
+        if self._over_at is not None and not self._is_encoding:
+            sender.finish(now)
             self._serve_sender()
-            return
-        captured_at = self._start + self.captured * self._interval
-        self.captured += 1
-        job = self.sender.next_job(picture, captured_at, now)
-        self.scorer.add_source(self.sender.timestamp, now, picture)
-        if job is not None:
-            busy = min(ENCODING_SECONDS_PER_PIXEL * self._pixels, 0.9 * self._interval)
-            self._clock.at(now + busy, partial(self._send, self.sender.encoder.encode(job)))
-        self._clock.at(self._start + self.captured * self._interval, self._capture)
 
     def _send(self, coded: EncodeResult) -> None:
         self.sender.send(coded, self._clock.now)
         self.on_coded(coded)
         self._serve_sender()
+        self._is_encoding = False
+        self._serve_encoder()
 
     def _serve_sender(self, feedback: bytes | None = None) -> None:
         now = self._clock.now
@@ -115,14 +134,35 @@ class Call:
         now = 1000 + self._clock.now * rate
         if datagram is not None:
             receiver.receive(datagram, now, unix_time=self._clock.now)
-        if play := receiver.next_job(now):
-            for frame in play():
-                shown_at = self._clock.now + DECODING_SECONDS_PER_PIXEL * self._pixels
-                self.on_shown(frame, self.scorer.add_shown(frame, shown_at))
-        due = receiver.picture_due
+        if not self._is_decoding and (play := receiver.next_job(now)):
+            self._decode(play)
+        due = math.inf if self._is_decoding else receiver.picture_due
         if self._backward is not None:
             for report, _ in receiver.poll(now):
                 for arrival, data in self._backward(report, self._clock.now):
                     self._clock.at(arrival, partial(self._serve_sender, data))
             due = min(due, receiver.feedback_due)
         self._receiver_timer.set((due - 1000) / rate)
+
+    def _decode(self, play: Callable[[], Iterator[ShownFrame]]) -> None:
+        """Each picture comes out once all that was decoded for it has had its time."""
+        now, frames = self._clock.now, self.receiver.player.playout.open
+        before, self._is_decoding, first = frames.decoded_pixels, True, None
+
+        def busy() -> float:
+            pixels = frames.decoded_pixels - before
+            return DECODING_SECONDS_PER_PIXEL * pixels / self._ends.cpu_speed
+
+        for frame in play():
+            first = busy() if first is None else first
+            self._clock.at(now + busy(), partial(self._show, frame))
+        self._clock.at(now + busy(), partial(self._end_decoding, first))
+
+    def _show(self, frame: ShownFrame) -> None:
+        self.on_shown(frame, self.scorer.add_shown(frame, self._clock.now))
+
+    def _end_decoding(self, until_first: float | None) -> None:
+        self._is_decoding = False
+        if until_first is not None:
+            self.receiver.note_decoding(until_first)
+        self._serve_receiver()

@@ -1,5 +1,6 @@
 """All that passes between the transport and a maker of encoded frames."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -55,6 +56,7 @@ class Allocation:
     unanswered: bool  # no mendcast receiver is there, so one may join at any time
     damaged_packets: int  # with bit errors, by the receiver's count
     may_scale: bool = False  # the receiver brings a smaller picture back to the source's size
+    time_left: float = math.inf  # seconds that a frame has, once coded, for crossing and repair
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,8 @@ from .settings import SenderSettings
 from .statistics import SenderStatistics
 
 _ANSWER_WAIT = 1.0  # after a key frame: before nobody is taken to answer, or PLI brings another
-_LINGER = 1.0  # how long repair goes on after the last frame, beyond two round trips
+_FIRST_ANSWER = 4.0  # seconds: the longest round trip, and loss
+_LINGER = 1.0  # or the latency: how long repair outlasts the last frame, beyond two round trips
 _OUTAGE = 0.25  # seconds without an answer, after which reports stop asking for one
 _GOODBYES = 3  # nothing answers them, so they are repeated
 
@@ -105,6 +106,7 @@ class Transport:
             unanswered=peer.status is None and now > self._key_at + _ANSWER_WAIT,
             damaged_packets=peer.status.damaged if peer.status else 0,
             may_scale=peer.status is not None and peer.status.scales,
+            time_left=self._time_left if peer.status else math.inf,
         )
 
     def skip(self, captured_at: float, dropped: int = 0) -> None:
@@ -116,7 +118,8 @@ class Transport:
         path, allocator, window = self._path, self._allocator, self._window
         packets, harm = self._packetiser.packetise(frame, self._protector.largest_slice)
         window.add_frame(packets[0].sequence, packets[-1].sequence, frame.key or frame.restarts)
-        if not self._peer.takes_resends:
+        starting = self._peer.may_answer and self._frames * self._interval < _FIRST_ANSWER
+        if not (self._peer.takes_resends or starting):
             window.forget_all_but(WINDOW_FRAMES)
         if frame.floor is not None:
             allocator.bucket.smallest_frame = frame.floor.on_the_wire(self._overhead)
@@ -168,7 +171,8 @@ class Transport:
 
     def finish(self, now: float) -> None:
         waiting = max(path.pacer.waiting_bytes / path.pacer.rate for path in self._paths)
-        linger = _LINGER + 2 * (self._path.delay.round_trip or 0.0)
+        latency = self._peer.status.latency if self._peer.status else 0.0
+        linger = max(_LINGER, latency) + 2 * (self._path.delay.round_trip or 0.0)
         self._ends_at = now + waiting + (linger if self._peer.takes_resends else self._interval)
         self._reports.due = now
         self.finished = not self._frames
@@ -181,6 +185,10 @@ class Transport:
     def _path(self) -> Path:
         """The path for the next packet."""
         return self._paths[0]
+
+    @property
+    def _time_left(self) -> float:
+        return self._allocator.time_left(self._path, self._peer)
 
     def _frames_in_transit(self) -> int:
         """How many may rightly be neither confirmed nor out of time."""
@@ -209,7 +217,8 @@ class Transport:
             self._ends_at = now
         if not missing or (window.broken and not ending):
             return
-        for sequence in worth_resending(missing, self._path, self._protector.sliding, now):
+        sliding, time_left = self._protector.sliding, self._time_left
+        for sequence in worth_resending(missing, self._path, sliding, time_left, now):
             if not self._allocator.can_resend(self._path, self._peer):
                 break
             for packet in self._packetiser.kept(sequence, sequence + 1):

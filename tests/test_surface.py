@@ -29,14 +29,15 @@ SENDER = (
     "max-bitrate mtu one-way threads refresh refresh-count fec congestion slices fmo hiding "
     "keyint qp fixed-size"
 )
-RECEIVER = "latency conceal refine damaged"
+RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
     "send": f"size fps loop sdp stats key key-file {SENDER}",
     "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER}",
     "cameras": "",
     "netem": LINK,
-    "simulate": f"runs json no-feedback seconds size fps key key-file {LINK} {SENDER} {RECEIVER}",
+    "simulate": f"runs json no-feedback cpu-speed seconds size fps key key-file "
+    f"{LINK} {SENDER} {RECEIVER}",
     "encode": "qp bitrate recon threads slices keyint fmo effort flat-qp",
     "decode": "conceal refine",
     "reproduce": "clips runs frames output",
@@ -82,7 +83,7 @@ ARGUMENTS = {
     "api.Sender": "target * fps max_bitrate key fixed_size",
     "api.Sender.send": "self frame",
     "api.Sender.send_track": "self track",
-    "api.Receiver": "listen * latency once key sdp",
+    "api.Receiver": "listen * latency once key sdp even_pace",
     "api.Frame.to_ndarray": "self format",
     "codec.annexb.split_units": "chunks",
     "codec.conceal.astec.Astec": "* blend persistence threshold",

@@ -7,26 +7,37 @@ from ...common.rtp.packet import CLOCK_RATE
 
 _MEMORY = 8.0  # seconds; short, so that the deadline follows a drifting clock
 _UNKNOWN_DELAY = 0.55  # the share of the latency that a path of unknown length is taken to use
+_LONGEST_DELAY = 1.5  # seconds, however long the latency
 _FRAMES_JUDGED = 30
 _CUSHION = 0.005
+_DECODINGS_JUDGED = 60
+_HANDING_OVER = 0.004  # for a late timer, and for the picture's way out
+_EVEN_MARGIN, _EVEN_SHARE = 0.05, 0.1  # seconds, and of the latency: every frame comes this close
 
 
 class Deadline:
     """Capture time is the least transit seen, less half of the least round trip."""
 
-    def __init__(self, latency: float) -> None:
+    def __init__(self, latency: float, even_pace: bool = False) -> None:
         self.latency = latency
         self.round_trip: float | None = None
-        self.decoding_time = 0.007  # kept free before the deadline
         self.overrun = 0.0  # by how much the path makes frames miss the latency
         self._least_transit = RecentMinimum(_MEMORY)
         self._spreads: deque[float] = deque(maxlen=_FRAMES_JUDGED)
         self._timestamp: int | None = None
+        self._margin = min(_EVEN_MARGIN, _EVEN_SHARE * latency) * even_pace
+        self._decodings: deque[float] = deque(maxlen=_DECODINGS_JUDGED)
+        self._decoding_time = 0.0
 
     @property
     def until_decoding(self) -> float:
         """The latency, less the time to decode."""
-        return max(0.0, self.latency - self.decoding_time)
+        return max(0.0, self.latency - max(self._decoding_time + _HANDING_OVER, self._margin))
+
+    def note_decoding(self, seconds: float) -> None:
+        """From a job to its first picture, which may follow several frames decoded again."""
+        self._decodings.append(min(seconds, self.latency / 3))
+        self._decoding_time = sorted(self._decodings)[(len(self._decodings) - 1) * 19 // 20]
 
     def note_clock(self, timestamp: int, now: float) -> float:
         """Something stamped `timestamp` has arrived. Returns how much later than it could have."""
@@ -49,8 +60,9 @@ class Deadline:
 
     @property
     def _wait(self) -> float:
-        delay = _UNKNOWN_DELAY * self.latency if self.round_trip is None else self.round_trip / 2
-        return self.until_decoding - delay
+        if self.round_trip is None:
+            return self.until_decoding - min(_UNKNOWN_DELAY * self.latency, _LONGEST_DELAY)
+        return self.until_decoding - self.round_trip / 2
 
     def _judge(self) -> None:
         """Where most frames are late, waiting for them is better than showing none."""

@@ -57,6 +57,7 @@ class DecodeJob:
     due: int  # frames stamped up to here are out of time
     repairable: bool  # whether packets may still come for a frame that has been shown
     ends: bool = False  # no job follows
+    even_pace: bool = False  # no frame is shown before it is due
 
 
 @dataclass(frozen=True)
@@ -68,5 +69,4 @@ class Progress:
     exact: int | None = None  # and of the newest such frame that was exact
     history: int = MOST_OPEN
     open: frozenset[int] = frozenset()  # timestamps of the frames that can still use a packet
-    decoding_time: float | None = None  # seconds for a frame
     newest_shown: tuple[int, float] | None = None  # a retimed picture's timestamp and arrival

@@ -12,6 +12,7 @@ from ...common.rtp.status import ReceiverStatus, SenderStatus
 from ...common.serial import unwrap
 from ..jitter_buffer.buffer import JitterBuffer
 from ..jitter_buffer.frames import DamagedPacket, DecodeJob, Progress
+from ..jitter_buffer.outlook import Outlook
 from ..settings import ReceiverSettings
 from ..statistics import ReceiverStatistics
 from .repair import PacketRepair
@@ -39,6 +40,7 @@ class MendcastStream(Stream):
         self._keeps_damaged = settings.damaged != "drop"
         self._final_timestamp = math.inf
         self._buffer = JitterBuffer()
+        self._outlook = Outlook() if settings.even_pace else None
 
     @property
     def statistics(self) -> ReceiverStatistics:
@@ -68,6 +70,8 @@ class MendcastStream(Stream):
         self._delivered += len(new)
         for media in new:
             self._buffer.add(media)
+            if self._outlook and media.marker:
+                self._outlook.note_end(media.sequence)
         self.feedback.note_datagram(size, urgent=self._repair.newest - newest > len(new))
 
     def take_damaged(self, flow: Flow, packet: RtpPacket, now: float) -> None:
@@ -90,12 +94,19 @@ class MendcastStream(Stream):
             newest = self._repair.unwrapped(status.newest)
             oldest = unwrap(status.oldest, newest, 16)
             self._repair.expect(oldest, newest, now)
+            lacked = oldest - 1 > (self._repair.complete or 0)
+            if self._outlook and lacked and status.round_trip is not None:
+                self._outlook.fresh_start = oldest
             self._repair.give_up_before(oldest)
             if status.ended:
                 self.presence.ending = True
                 self._final_timestamp = self._unwrapped(status.newest_timestamp)
         if compound.bye:
-            self._final_timestamp = min(self._final_timestamp, self._timestamp or 0)
+            self.end()
+
+    def end(self) -> None:
+        """No frame time after the newest is filled in."""
+        self._final_timestamp = min(self._final_timestamp, self._timestamp or 0)
 
     @property
     def picture_due(self) -> float:
@@ -107,17 +118,19 @@ class MendcastStream(Stream):
         progress, complete = self._progress(), self._repair.complete
         if progress.settled is not None:
             self._repair.give_up_before(progress.settled + 1)
-        self.deadline.decoding_time = progress.decoding_time or self.deadline.decoding_time
         self._buffer.release(progress.open)
         if complete is None:
             return None
         if not self._buffer.completes_a_frame(complete) and self.picture_due > now:
             return None
         due = min(math.floor((now - self.deadline.of(0)) * CLOCK_RATE) + 1, self._last_slot)
-        return DecodeJob(self._buffer.take(complete), complete, int(due), repairable=True)
+        frames, even_pace = self._buffer.take(complete), self._outlook is not None
+        return DecodeJob(frames, complete, int(due), repairable=True, even_pace=even_pace)
 
     def report(self, now: float) -> bytes:
-        progress = self._progress()
+        progress, repair = self._progress(), self._repair
+        if self._outlook and repair.complete is not None:
+            progress = self._outlook.beyond(progress, repair.whole_from, repair.complete)
         compound = Compound(self._own_ssrc, media_ssrc=self.ssrc)
         compound.missing = [] if self.presence.left else self._repair.needed(now)[:_MOST_NACKED]
         compound.status = ReceiverStatus(

@@ -1,5 +1,7 @@
 """The sequence of media packets: what is there, what parity rebuilds, and what is missing."""
 
+import math
+
 from ...common.errors import MalformedPacket
 from ...common.fec.cauchy import SPAN
 from ...common.fec.interleaving import Deinterleaver
@@ -18,6 +20,7 @@ class PacketRepair:
 
     def __init__(self) -> None:
         self.complete: int | None = None  # nothing up to this one is still awaited
+        self.whole_from = -math.inf  # no packet from here on has been given up
         self.newest = 0
         self.rebuilt = 0
         self._start: int | None = None  # while the stream may yet turn out to have begun earlier
@@ -73,7 +76,7 @@ class PacketRepair:
             self._start = None
         if self.complete is not None and sequence > self.complete + 1:
             self._missing = {at: seen for at, seen in self._missing.items() if at >= sequence}
-            self.newest = max(self.newest, sequence - 1)
+            self.newest, self.whole_from = max(self.newest, sequence - 1), sequence
             self._advance()
 
     def needed(self, now: float) -> list[int]:

@@ -29,7 +29,7 @@ class Stream(ABC):
     ) -> None:
         """`progress` asks the decoder how far it is."""
         self.ssrc = ssrc
-        self.deadline = Deadline(settings.latency)
+        self.deadline = Deadline(settings.latency, settings.even_pace)
         self.feedback = Feedback(ssrc)
         self.presence = Presence(now)
         self._own_ssrc = own_ssrc

@@ -58,11 +58,14 @@ class OpenFrames:
                 self.decoded_again += frame.decoded is not None
                 decoder = before.decoder.copy()
                 salvaged = self._salvage(at, decoder, _LOOK_AHEAD)
-                frame.decoded = decoder.decode(frame.received.units, salvaged)
+                frame.decoded = self.counted(decoder.decode(frame.received.units, salvaged))
                 frame.decoder = decoder
-                self.decoded_pixels += 256 * frame.decoded.concealed.size if frame.decoded else 0
             before = frame
         return before
+
+    def counted(self, decoded: DecodedFrame | None) -> DecodedFrame | None:
+        self.decoded_pixels += 256 * decoded.concealed.size if decoded else 0
+        return decoded
 
     def settle(self, count: int) -> OpenFrame:
         self.settled = self.decode(count)

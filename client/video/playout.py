@@ -1,4 +1,4 @@
-"""One picture for each frame time: early if it is whole, concealed when its time is up."""
+"""One picture for each frame time: early if it is whole and may be, else when its time is up."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -15,7 +15,6 @@ from .shown import ShownFrame
 
 _HISTORY_MEMORY = 32e6  # bytes of pictures that late repair may hold
 _FEWEST_OPEN = 4
-_DECODING_SECONDS, _DECODING_SECONDS_PER_PIXEL = 0.004, 1.2e-8
 _MOST_WAITING = MOST_FRAMES // 2  # frames whose time has not come
 
 
@@ -34,7 +33,7 @@ class Playout:
         for frame in job.frames:
             self.open.add(frame)
         self._room, most_pixels = MOST_FILLS_AT_ONCE, self.open.decoded_pixels + MOST_PIXELS_AT_ONCE
-        for step in self._show_complete, self._show_due:
+        for step in self._show_complete, self._show_due, self._decode_ahead:
             while step(job):
                 shown, self._shown = self._shown, []
                 yield from shown
@@ -46,8 +45,10 @@ class Playout:
         )
 
     def _show_complete(self, job: DecodeJob) -> bool:
-        ready = self.open.first_is_complete(job.complete) or len(self.open.frames) > _MOST_WAITING
-        if ready:
+        frames = self.open.frames
+        ready = self.open.first_is_complete(job.complete)
+        ready = ready and not (job.even_pace and frames[0].timestamp > job.due)
+        if ready := ready or len(frames) > _MOST_WAITING:
             self._show_up_to(self._settle(1))
         return ready
 
@@ -63,8 +64,19 @@ class Playout:
             return False
         return True
 
+    def _decode_ahead(self, job: DecodeJob) -> bool:
+        """Of the frames that wait for their turn, only the next becomes a picture."""
+        if not (job.even_pace and self.open.first_is_complete(job.complete)):
+            return False
+        if self._vouch_for(self.open.decode(1)).decoded is not None:
+            return False
+        self._settle(1)  # no parameter sets yet
+        return True
+
     def _settle(self, count: int) -> OpenFrame:
-        frame = self.open.settle(count)
+        return self._vouch_for(self.open.settle(count))
+
+    def _vouch_for(self, frame: OpenFrame) -> OpenFrame:
         last = frame.received.last
         exact = frame.decoded is not None and frame.decoded.exact
         self.progress = replace(
@@ -139,7 +151,7 @@ class Playout:
         if newest.decoder is not None and distance <= EXTRAPOLATED:
             decoder = newest.decoder.copy()
             for _ in range(distance):
-                guess = decoder.decode([])
+                guess = self.open.counted(decoder.decode([]))
         elif newest.timestamp == self._filled_from:
             guess = None
         if guess is None:
@@ -168,8 +180,6 @@ class Playout:
         self._last = ShownFrame.of(frame, timestamp, packets)
         self._put_out(self._last)
         pixels = frame.format.width * frame.format.height
-        if (
-            seconds := _DECODING_SECONDS + _DECODING_SECONDS_PER_PIXEL * pixels
-        ) != self.progress.decoding_time:
-            history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), MOST_OPEN)
-            self.progress = replace(self.progress, history=history, decoding_time=seconds)
+        history = min(max(int(_HISTORY_MEMORY / (1.5 * pixels)), _FEWEST_OPEN), MOST_OPEN)
+        if history != self.progress.history:
+            self.progress = replace(self.progress, history=history)

@@ -43,6 +43,9 @@ class Allocator:
     def plan(self) -> Plan:
         return self._planner.plan
 
+    def time_left(self, path: Path, peer: Peer) -> float:
+        return self._planner.time_left(path, peer)
+
     def frames_left(self, path: Path, peer: Peer) -> float:
         """The time that a frame has to cross, in frame times."""
         return self._planner.time_left(path, peer) / self._interval.seconds

@@ -23,6 +23,11 @@ class Peer:
     def takes_resends(self) -> bool:
         return self.may_repair and self.status is not None
 
+    @property
+    def may_answer(self) -> bool:
+        """With requests that would be met."""
+        return self.may_repair and not self._one_way
+
     def take(self, compound: Compound) -> bool:
         """Whether the packet is about this stream, and not about an earlier run's."""
         ssrc, status = self._media_ssrc, compound.status

@@ -7,9 +7,11 @@ from ...common.rtp.status import ReceiverStatus
 from ...common.serial import unwrap
 from ..frames import RepairFailed
 
-_REMEMBERED_FRAMES = 256
+_REMEMBERED_FRAMES = 2048
 _WORTH_RESENDING = 2.0  # frames' worth of packets; beyond it, a fresh start is cheaper
 _RESENDING_TIME = 0.6  # of the time left, which resends may fill where that is more
+_PATIENT_FRAMES = 10  # with this long to cross, a fresh start would waste all that wait their turn
+_RECENT_FRAMES = 8
 
 
 @dataclass(frozen=True)
@@ -24,21 +26,24 @@ class RepairWindow:
         self._frames: deque[_Frame] = deque(maxlen=_REMEMBERED_FRAMES)
         self._fresh = _Frame(0, first_sequence, first_sequence)  # depends on nothing in doubt
         self._exact: int | None = None  # the number of the newest frame known to be whole
-        self._settled = first_sequence - 1
+        self._settled = first_sequence - 1  # or given up
         self._history = 0
+        self._is_patient = self._has_failed = False
         self.broken = False
         self.failures = 0
 
     @property
     def oldest(self) -> int:
         """The oldest media packet that is still worth repairing."""
-        return max(self._fresh.first, self._settled + 1)
+        return self._settled + 1
 
     def add_frame(self, first: int, last: int, fresh: bool) -> None:
         frame = _Frame(self._frames[-1].number + 1 if self._frames else 0, first, last)
         self._frames.append(frame)
         if fresh:
-            self._fresh, self.broken = frame, False
+            if self._has_failed or not self._is_patient:
+                self._settled = max(self._settled, first - 1)
+            self._fresh, self.broken, self._has_failed = frame, False, False
 
     def forget_all_but(self, frames: int) -> None:
         """With no word from the receiver, age alone ends repair."""
@@ -58,7 +63,7 @@ class RepairWindow:
         if not self._frames:
             return
         newest = self._frames[-1]
-        settled = self._fresh.first - 1
+        settled = min(self._fresh.first - 1, self._settled)
         if status.settled is not None:
             settled = min(unwrap(status.settled, newest.last, 16), newest.last)
         exact = None if status.exact is None else unwrap(status.exact, settled, 16)
@@ -66,9 +71,12 @@ class RepairWindow:
         whole = (frame.number for frame in reversed(self._frames) if frame.last == exact)
         self._exact = None if exact is None else next(whole, -_REMEMBERED_FRAMES)
         decoded_wrong = settled >= self._fresh.last and exact != settled
-        recent = [*self._frames][-8:]
-        frame_packets = (newest.last - recent[0].first + 1) / len(recent)
-        worth = max(_WORTH_RESENDING, _RESENDING_TIME * frames_left)
+        self._is_patient = frames_left >= _PATIENT_FRAMES
+        worth, recent = max(_WORTH_RESENDING, _RESENDING_TIME * frames_left), _RECENT_FRAMES
+        if self._is_patient:  # frames shrink in a fade, so those before it count too
+            worth, recent = frames_left, int(2 * frames_left)
+        recent = min(recent, len(self._frames))
+        frame_packets = (newest.last - self._frames[-recent].first + 1) / recent
         self.broken |= decoded_wrong or missing > worth * frame_packets + 4
 
     def ask_for_key_frame(self) -> None:
@@ -82,5 +90,5 @@ class RepairWindow:
         in_doubt = upcoming - max(self._fresh.number, self._exact or 0) - in_transit
         if not self.broken and not 0 < self._history < in_doubt:
             return None
-        self.failures += 1
+        self.failures, self._has_failed = self.failures + 1, True
         return RepairFailed(None if self._exact is None else upcoming - self._exact)

@@ -26,7 +26,7 @@ class EncoderControl:
         self._started_at = 0.0
 
     def job_for(self, picture: Picture, allocation: Allocation, now: float) -> EncodeJob:
-        self._started_at = now
+        self._started_at, self._effort.time_left = now, allocation.time_left
         first = not self._references
         restart = allocation.failure and restart_after(allocation.failure, self._references)
         if self._has_scaled and restart is Restart.INTRA:

@@ -44,12 +44,13 @@ def sessions(monkeypatch):
 def test_a_long_round_trip_takes_one_handshake(sessions, round_trip, loss):
     clip, link = looping_clip(50, 64, 48, fps=10), LinkSettings(delay=round_trip / 2, loss=loss)
     record = run_call(clip, link, key=KEY, latency=2 * round_trip, max_bitrate=100e3)
-    assert len(sessions) == 1
+    # The first resends go unreported for a round trip, which may bring new keys once more.
+    assert len(sessions) <= (2 if loss else 1)
     assert record.call.sender.statistics.bad_datagrams == 0
     assert record.call.receiver.statistics.bad_datagrams == 0
     assert record.coded[0].job.captured_at < round_trip + 1
     assert len(record.shown) > 40
-    assert loss or all(record.matches())
+    assert all(record.matches())
 
 
 def test_no_frame_is_coded_until_there_are_keys():

@@ -67,8 +67,11 @@ def start_call(clock, clip, link, lane=None, *, seed=1, latency=0.15, receiver=N
         return [] if drop_back(datagram, now) else back.carry(datagram, now)
 
     clock_rate = options.pop("receiver_clock_rate", 1.0)
+    cpu_speed = options.pop("cpu_speed", 1.0)
     sender = SenderSettings(**{"max_bitrate": 300e3} | options)
-    ends = Ends(sender, receiver or ReceiverSettings(latency, key=sender.key), clock_rate)
+    ends = Ends(
+        sender, receiver or ReceiverSettings(latency, key=sender.key), clock_rate, cpu_speed
+    )
     record.call = Call(clock, clip.pictures, clip.format, ends, forward, backward, seed)
     record.call.on_coded = record.coded.append
     record.call.on_shown = lambda frame, _: record.shown.append(frame)
