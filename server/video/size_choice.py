@@ -15,7 +15,8 @@ _COARSE_QP = 33
 _QP_PER_DOUBLING = 8.0
 _POWER_PER_QP, _QP_OF_NO_POWER = 0.06, 20
 
-_DOUBT = 0.15  # dB that a forecast must promise before it counts
+# Decibels that a forecast must promise before it counts. It may be wrong by about 0.3.
+_DOUBT_OF_SMALLER, _DOUBT_OF_LARGER = 0.4, 0.1
 _PULL_OF_DETAIL = 0.5  # dB that a larger size is worth at least, once it can be coded finely
 _KEY_FRAME_COST = 3.0  # dB times seconds
 _SETTLING = 1.0  # seconds after a key frame in which the error says little about the size
@@ -65,8 +66,9 @@ class SizeChoice:
             gain = self._gain(step, coded, detail) if detail else 0.0
             if step > self.step and not (may_shrink and coded.qp > _COARSE_QP):
                 gain = min(gain, 0.0)
-            self._gains[step] = gain - _DOUBT
-            self._earned[step] = max(0.0, self._earned[step] + (gain - _DOUBT) * seconds)
+            gain -= _DOUBT_OF_SMALLER if step > self.step else _DOUBT_OF_LARGER
+            self._gains[step] = gain
+            self._earned[step] = max(0.0, self._earned[step] + gain * seconds)
 
     def _gain(self, step: int, coded: Coarseness, detail: Detail) -> float:
         """In decibels, had this frame been of that size."""
