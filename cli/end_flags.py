@@ -31,7 +31,7 @@ class SenderFlags:
     threads: int | None = None
     """Encoder threads. By default two from 720p up, and else one."""
     fixed_size: Annotated[bool, Parameter(negative=())] = False
-    """Keep the source's size and frame rate, even where a smaller picture would look better."""
+    """Keep the source's size, even where a smaller picture would look better."""
     refresh: Annotated[str, _METHODS, Parameter(metavar="METHOD")] = "auto"
     """Intra refresh: auto, adaptive, simulated, random, raster or off."""
     refresh_count: Annotated[int | None, _METHODS] = None

@@ -73,7 +73,7 @@ class Sender:
         self, picture: Picture, captured_at: float, now: float, dropped: int = 0
     ) -> EncodeJob | None:
         """How to code this picture, or None to skip it. `dropped` frames came before it unseen."""
-        if not (self.has_address and self.has_keys) or self._control.stride.leaves_out(dropped):
+        if not (self.has_address and self.has_keys):
             self._transport.skip(captured_at, dropped)
             return None
         allocation = self._transport.allocate(captured_at, now, dropped)

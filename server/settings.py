@@ -37,7 +37,7 @@ class SenderSettings:
     joinable: bool = True  # until a receiver answers, keep giving it places to start
     key: "Key | None" = None
     threads: int | None = None  # by default two from 720p up, and else one
-    adapt_size: bool = True  # code a smaller picture, or fewer of a screen, when the rate is low
+    adapt_size: bool = True  # code a smaller picture when the rate is low
 
     def __post_init__(self) -> None:
         choices = {

@@ -7,7 +7,7 @@ from .effort import Effort
 from .encoder import EncodeJob, EncodeResult, reference_count
 from .hiding import HidingSwitch
 from .recovery import Restart, restart_after
-from .size_choice import FrameStride, SizeChoice
+from .size_choice import SizeChoice
 from .sizes import coded_formats
 from .switching import SwitchBudget
 
@@ -20,7 +20,6 @@ class EncoderControl:
         self._formats = coded_formats(format, settings)
         self._size = SizeChoice(self._formats)
         self._budget = SwitchBudget()
-        self.stride = FrameStride(float(1 / format.fps))
         self._has_scaled = False
         self._references = 0
         self._started_at = 0.0
@@ -59,11 +58,7 @@ class EncoderControl:
         if result.frame.idr:
             self._size.note_key_frame(result.job.step, now)
         elif coded := result.coarseness:
-            is_screen = result.detail is not None and result.detail.is_screen
-            self.stride.note_frame(coded.qp, is_screen, now)
-            self._size.note_frame(
-                coded, result.detail, self.stride.is_longest or not is_screen, now
-            )
+            self._size.note_frame(coded, result.detail, now)
 
     def _step_for(self, allocation: Allocation, is_intra: bool) -> int:
         self._budget.note(allocation)

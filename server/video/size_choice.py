@@ -1,4 +1,4 @@
-"""Chooses the size and the frame rate to code at; see docs/picture-size.md."""
+"""Chooses the size to code at; see docs/picture-size.md."""
 
 import math
 from collections.abc import Sequence
@@ -20,10 +20,7 @@ _DOUBT_OF_SMALLER, _DOUBT_OF_LARGER = 0.4, 0.1
 _PULL_OF_DETAIL = 0.5  # dB that a larger size is worth at least, once it can be coded finely
 _KEY_FRAME_COST = 3.0  # dB times seconds
 _SETTLING = 1.0  # seconds after a key frame in which the error says little about the size
-_LONGEST_FRAME = 0.12  # seconds
-
-_SCREEN_QPS = 28, 36  # a screen gets more frames below these, and fewer above
-_SCREEN_SETTLING = 0.5
+_LONGEST_FRAME = 0.12  # seconds; an outage earns nothing
 
 
 @dataclass(frozen=True)
@@ -56,15 +53,15 @@ class SizeChoice:
             self.step, self._settled_at = step, now + _SETTLING
             self._earned, self._gains = [0.0] * len(self._formats), [0.0] * len(self._formats)
 
-    def note_frame(
-        self, coded: Coarseness, detail: Detail | None, may_shrink: bool, now: float
-    ) -> None:
+    def note_frame(self, coded: Coarseness, detail: Detail | None, now: float) -> None:
         seconds, self._last_at = min(now - self._last_at, _LONGEST_FRAME), now
         if now < self._settled_at:
             return
+        # Scaling blurs text. A screen keeps its pixels, and the transport leaves out frames.
+        may_shrink = coded.qp > _COARSE_QP and not (detail and detail.is_screen)
         for step in range(len(self._formats)):
             gain = self._gain(step, coded, detail) if detail else 0.0
-            if step > self.step and not (may_shrink and coded.qp > _COARSE_QP):
+            if step > self.step and not may_shrink:
                 gain = min(gain, 0.0)
             gain -= _DOUBT_OF_SMALLER if step > self.step else _DOUBT_OF_LARGER
             self._gains[step] = gain
@@ -81,36 +78,3 @@ class SizeChoice:
         if step < self.step and qp < FINE_QP:
             return max(gain, _PULL_OF_DETAIL * (self.step - step))
         return gain
-
-
-class FrameStride:
-    """Leaves out frames of a screen while it is coarse, so that the others get their bytes."""
-
-    def __init__(self, frame_interval: float) -> None:
-        self._stride = 1
-        self._longest = max(1, int(_LONGEST_FRAME / frame_interval))
-        self._left_out = 0
-        self._qp = 0.0
-        self._changed_at = -math.inf
-
-    @property
-    def is_longest(self) -> bool:
-        return self._stride == self._longest
-
-    def leaves_out(self, dropped: int) -> bool:
-        """Asked once for each picture. `dropped` frames came before it unseen."""
-        self._left_out += dropped + 1
-        if self._left_out < self._stride:
-            return True
-        self._left_out = 0
-        return False
-
-    def note_frame(self, qp: float, is_screen: bool, now: float) -> None:
-        self._qp += (qp - self._qp) / 4
-        if not is_screen:
-            self._stride = 1
-        elif now >= self._changed_at + _SCREEN_SETTLING:
-            change = (self._qp > _SCREEN_QPS[1]) - (self._qp < _SCREEN_QPS[0])
-            stride = min(max(int(self._stride * 2.0**change), 1), self._longest)
-            if stride != self._stride:
-                self._stride, self._changed_at = stride, now

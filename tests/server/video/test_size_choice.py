@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw
 from mendcast.codec.picture import VideoFormat
 from mendcast.server.settings import SenderSettings
 from mendcast.server.video.detail import Detail, shows_a_screen
-from mendcast.server.video.size_choice import Coarseness, FrameStride, SizeChoice
+from mendcast.server.video.size_choice import Coarseness, SizeChoice
 from mendcast.server.video.sizes import coded_formats
 from support.clips import natural_pictures
 from support.encoding import noise_pictures
@@ -22,7 +22,7 @@ def steps(frames, detail, start=0):
     choice = SizeChoice(FORMATS)
     choice.note_key_frame(start, -2)
     for at, coded in enumerate(frames):
-        choice.note_frame(coded, detail, True, at / 30)
+        choice.note_frame(coded, detail, at / 30)
         yield choice.wanted(key_frame_is_due=False)
 
 
@@ -83,11 +83,5 @@ def test_text_is_a_screen_and_cameras_and_noise_are_not():
     assert not shows_a_screen(np.zeros((240, 320), np.uint8))
 
 
-@pytest.mark.parametrize(("is_screen", "fewest"), [(True, 10), (False, 30)])
-def test_a_screen_gives_up_frames_only_while_it_is_coarse(is_screen, fewest):
-    stride, coded = FrameStride(1 / 30), [0] * 6
-    for at in range(180):
-        if not stride.leaves_out(dropped=0):
-            coded[at // 30] += 1
-            stride.note_frame(45 if at < 90 else 20, is_screen, at / 30)
-    assert (coded[2], coded[5]) == (fewest, 30)
+def test_a_screen_keeps_its_pixels_however_coarse():
+    assert not any(steps([COARSE] * 600, Detail(SOFT.scaling_errors, is_screen=True)))
