@@ -116,7 +116,10 @@ class Transport:
 
     def send(self, frame: OutgoingFrame, now: float) -> None:
         path, allocator, window = self._path, self._allocator, self._window
-        packets, harm = self._packetiser.packetise(frame, self._protector.largest_slice)
+        largest, size = self._protector.largest_slice, len(frame.slices[0])
+        if len(frame.slices) == 1 and allocator.needs_train(path, size):
+            largest = min(largest, size // 2 + 2)
+        packets, harm = self._packetiser.packetise(frame, largest)
         window.add_frame(packets[0].sequence, packets[-1].sequence, frame.key or frame.restarts)
         starting = self._peer.may_answer and self._frames * self._interval < _FIRST_ANSWER
         if not (self._peer.takes_resends or starting):

@@ -17,11 +17,11 @@ _PROBE_GAPS = 0.15, 1.0  # seconds between the frames that go into a link which 
 _LARGEST_INTRA = 3.0  # frames
 _FIRST_FRAME_SECONDS = 0.2  # of the rate, at most: nothing is known yet of the link or the deadline
 _LEAST_CREDIT = 0.1  # seconds of the rate that resends may borrow
-_LEAST_TIME = 0.8  # frames; the window is not narrowed further for a deadline that is out of reach
+_LEAST_TIME = 0.7  # frames; the window is not narrowed further for a deadline that is out of reach
 _LONGEST_FRAME = 0.1  # seconds
-_NEAR_TOP = 0.9
+_NEAR_TOP, _FILLED = 0.9, 0.5
 # A train must outrun the link to show its speed, and the more so the more that varies.
-_PACE_OVER_LINK, _PACE_PER_VARIATION, _SEARCHING_PACE = 1.4, 8.0, 3.0
+_PACE_OVER_LINK, _PACE_PER_VARIATION, _SEARCHING_PACE = 1.8, 6.0, 3.0
 _STEADY_PACE, _SHARED_PACE = 1.3, 1.4
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
@@ -38,6 +38,7 @@ class Allocator:
         self._planner = Planner(profile, settings, layout)
         self._allowed_at: float | None = None
         self._room = math.inf
+        self._allowed_bytes = 0
 
     @property
     def plan(self) -> Plan:
@@ -70,8 +71,7 @@ class Allocator:
         elif time_left < interval and path.speed.in_trains:
             in_time = max(path.speed.in_trains * time_left, smallest)
             steady, allowance = min(steady, in_time), allowance and min(allowance, in_time)
-        searching = path.is_windowed and path.rate < _NEAR_TOP * path.control.highest
-        self._planner.update(path, peer, max(steady, smallest), searching, now)
+        self._planner.update(path, peer, max(steady, smallest), now)
         if self._allowed_at is None:
             allowance = allowance or max(steady, smallest)
         self._allowed_at = self._allowed_at if allowance is None else now
@@ -86,7 +86,15 @@ class Allocator:
         if first:
             intra = min(intra, max(_FIRST_FRAME_SECONDS * path.rate, self.bucket.smallest_frame))
         lossy = path.channel.loss > 0
-        return self._planner.size(allowance, lossy), self._planner.size(intra, lossy)
+        size = self._planner.size(allowance, lossy)
+        self._allowed_bytes = size.target_bytes or 0
+        return size, self._planner.size(intra, lossy)
+
+    def needs_train(self, path: Path, frame_bytes: int) -> bool:
+        """Only two packets in a row show that a link has become faster."""
+        searching = path.window is not None and path.rate < _NEAR_TOP * path.control.highest
+        wants_more = frame_bytes > _FILLED * self._allowed_bytes
+        return searching and wants_more and not self.plan.parity
 
     def note_frame(self, wire_bytes: int, coding_delay: float) -> None:
         self._planner.note_frame(wire_bytes, coding_delay)
@@ -108,7 +116,7 @@ class Allocator:
         known = max(speed.recent, speed.usual, rate) if peer.status else math.inf
         if not path.is_windowed and peer.status:
             gain, known = _STEADY_PACE, max(speed.in_trains, rate)
-        elif path.window and path.window.is_shared:
+        elif path.window and path.window.sharing.is_contested:
             gain, known = _SHARED_PACE, speed.in_trains
         frame_bytes = media_bytes * plan.packets / plan.media
         in_time = _STEADY_PACE * frame_bytes / self._planner.time_left(path, peer)

@@ -33,7 +33,6 @@ class Conditions:
     round_trip: float | None  # None where nothing is resent
     overhead: int  # bytes of headers on a packet
     largest_packet: int
-    fewest_packets: int = 1
     media_packets: int | None = None  # where the user's slices fix their number
     packet_bytes: int | None = None  # or their size
 
@@ -64,8 +63,7 @@ def _packet_counts(conditions: Conditions) -> Iterator[int]:
     elif conditions.packet_bytes:
         yield max(1, round(conditions.frame_bytes / conditions.packet_bytes))
     else:
-        needed = math.ceil(conditions.frame_bytes / conditions.largest_packet)
-        count = fewest = max(needed, conditions.fewest_packets)
+        count = fewest = math.ceil(conditions.frame_bytes / conditions.largest_packet)
         while count == fewest or count <= min(conditions.frame_bytes / SMALLEST_PACKET, 48):
             yield count
             count = max(count + 1, round(count * 1.2))

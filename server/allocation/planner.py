@@ -15,7 +15,7 @@ _REPLAN_CHANGE = 1.15
 _UNKNOWN_TIME = 2.0  # frames
 _LEAST_TIME = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
 _LONGEST_FRAME = 0.1  # seconds; a slower stream's deadline is no further out of reach for that
-_JITTERS = 1.15  # by which a packet may come later than the quickest
+_JITTERS = 0.7  # by which a packet may come later than the quickest
 _LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
 _LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
 
@@ -57,10 +57,7 @@ class Planner:
         self._coded_bytes = coded + (wire_bytes - coded) / 8
         self.coding_delay += (coding_delay - self.coding_delay) / 8
 
-    def update(
-        self, path: Path, peer: Peer, steady_bytes: float, searching: bool, now: float
-    ) -> None:
-        """A sender that is `searching` for more rate needs two packets a frame to make a train."""
+    def update(self, path: Path, peer: Peer, steady_bytes: float, now: float) -> None:
         if self._settings.qp is not None:
             steady_bytes = (self._coded_bytes or 4000) * self.plan.packets / self.plan.media
         change = max(steady_bytes / self._frame_bytes, self._frame_bytes / steady_bytes)
@@ -76,7 +73,6 @@ class Planner:
             round_trip=path.delay.least_round_trip if resends else None,
             overhead=self._overhead,
             largest_packet=self._layout.largest_slice + self._overhead,
-            fewest_packets=2 if searching else 1,
             media_packets=self._rows if slices == "row" else None,
             packet_bytes=slices + self._overhead if isinstance(slices, int) else None,
         )
@@ -88,7 +84,7 @@ class Planner:
         if slices is None:
             even = self._frame_bytes / plan.packets - self._overhead
             roomy = even * (1 + _LAST_SLICE_ROOM / plan.media)
-            slices = int(roomy) if lossy or plan.packets == 2 else self._layout.largest_slice
+            slices = int(roomy) if lossy else self._layout.largest_slice
             slices = min(max(slices, SMALLEST_SLICE), self._layout.largest_slice)
         if self._settings.qp is not None:
             return FrameSize(None, slices)

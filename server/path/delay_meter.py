@@ -11,6 +11,7 @@ _MEMORY = 20.0  # seconds; clock drift over this time stays within a few millise
 _SMOOTHING = 0.1  # RFC 5348's 1 - q
 _JITTER_ALLOWED = 1.3
 _SHORTEST_QUEUE = 0.006  # seconds; anything less is timing noise
+_STALL = 0.04
 _MOST_ARRIVALS = 8192
 
 
@@ -36,6 +37,7 @@ class DelayMeter:
         self._floor = math.inf
         self._arrivals.clear()
         self._newest: SentPacket | None = None
+        self._stalled_at = -math.inf
         self._empty_at = -math.inf  # when the last packet that met no queue was sent
 
     @property
@@ -55,6 +57,11 @@ class DelayMeter:
     def queue_age(self) -> float:
         """For how long every packet has met a queue."""
         return self._newest.sent_at - self._empty_at if self._newest else 0.0
+
+    @property
+    def since_stall(self) -> float:
+        """Since the delay last leapt from one packet to the next, as when a radio pauses."""
+        return self._newest.sent_at - self._stalled_at if self._newest else math.inf
 
     @property
     def floor_rise(self) -> float:
@@ -96,6 +103,8 @@ class DelayMeter:
         self._queues.add(packet.queue, packet.sent_at)
         if packet.queue < _SHORTEST_QUEUE:
             self._empty_at = packet.sent_at
+        if self._newest and packet.delay > self._newest.delay + _STALL:
+            self._stalled_at = packet.sent_at
         self._arrivals.append((packet.arrived_at, packet.size))
         self.packet_size += (packet.size - self.packet_size) / 32
         self._newest = packet

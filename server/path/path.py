@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
 
 from ...common.rtp.reports import ReportBlock, short_ntp_time
 from ...common.rtp.rtcp import Compound
@@ -10,6 +9,7 @@ from ...common.serial import unwrap
 from ..frames import StreamProfile
 from ..settings import SenderSettings
 from .channel import Channel
+from .congestion.auto import SAFE_START
 from .congestion.registry import congestion
 from .congestion.window import Window
 from .delay_meter import DelayMeter
@@ -18,7 +18,7 @@ from .loss_meter import LossMeter
 from .pacer import Outgoing, Pacer
 from .speed_meter import SpeedMeter
 
-_ANSWER_GRACE, _LONGEST_GRACE = 0.03, 0.3  # seconds
+_ANSWER_GRACE, _LONGEST_GRACE = 0.025, 0.3  # seconds
 _LONGEST_ROUND_TRIP = 10  # seconds; a report that shows more is garbled
 
 
@@ -45,6 +45,7 @@ class Path:
         self._previous: SentPacket | None = None  # the last to arrive
         self._last_delays = 0.0, 0.0
         self._sent = 0
+        self._last_unmeasured = -1  # the last packet that was sent fast with no feedback
         self._even_until = 0.0  # when a link of just the allowed rate would be idle
 
     @property
@@ -64,6 +65,8 @@ class Path:
 
     def wait(self, leaves_at: float, now: float) -> float:
         """Seconds that a packet would wait behind those in the pacer and in flight."""
+        if self.history.newest_passed < self._last_unmeasured:
+            return math.inf
         speed, free_at = self.speed.expected, self.delay.link_free_at
         for packet in (in_flight := self.history.in_flight()):
             free_at = max(free_at, packet.sent_at) + packet.size / speed
@@ -137,18 +140,23 @@ class Path:
         if news.arrived:
             if self.is_windowed and self.window is None:
                 self.window = Window(self.speed, self.delay)
+                # A receiver that comes late may find the queue full, and the floor hidden under it.
+                self._last_unmeasured = self._sent - 1 if self.control.rate > SAFE_START else -1
             self.control.on_feedback(news.settled, self.delay, now)
             if self.window:
-                self.window.on_feedback(news.settled, now)
+                self.window.sharing.on_feedback(news.settled, now)
 
     def _fill_in_delays(self, settled: list[SentPacket]) -> None:
-        before = self._last_delays
-        for lost, run in groupby(enumerate(settled), lambda entry: entry[1].lost):
-            places = [at for at, _ in run]
-            after = settled[min(places[-1] + lost, len(settled) - 1)]
-            for at in places if lost else ():
-                settled[at].delay, settled[at].queue = max(before[0], after.delay), before[1]
-            self._last_delays = before = after.delay, after.queue
+        """A lost packet met what its neighbours did. An overflow shows in the later one."""
+        lost: list[SentPacket] = []
+        for packet in settled:
+            if packet.lost:
+                packet.delay, packet.queue = self._last_delays
+                lost.append(packet)
+                continue
+            while lost:
+                lost.pop().delay = max(self._last_delays[0], packet.delay)
+            self._last_delays = packet.delay, packet.queue
 
     def _take_arrival(self, packet: SentPacket) -> None:
         self.delay.add_arrival(packet, self.speed.recent)

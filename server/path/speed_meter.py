@@ -15,6 +15,7 @@ _LEAST_TRUST = 0.2  # in a rise
 _STEADY = 0.08  # the variation below which a rise is trusted more
 _FIRST_SAMPLES = 30  # during which `usual` is still catching up with the link
 _HELD_BACK = 1.15  # how much longer than it took to leave a train takes on a slower link
+_LONGEST_BUSY = 0.1
 _SLOWEST = 1000.0
 
 
@@ -92,7 +93,7 @@ class SpeedMeter:
 
     def _add(self, size: int, busy: float, arrived_at: float) -> None:
         # Reordering makes it negative, and the start of a long stall has faded by its end.
-        self._recent.add(size, min(max(busy, -_RECENT), _RECENT), arrived_at)
+        self._recent.add(size, min(max(busy, -_LONGEST_BUSY), _LONGEST_BUSY), arrived_at)
         if (elapsed := abs(arrived_at - self._sampled_at)) >= _SAMPLE_SECONDS:
             self._sampled_at = arrived_at
             self._sample(min(elapsed, _RECENT))

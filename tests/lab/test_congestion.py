@@ -1,6 +1,7 @@
 """The default congestion control, in whole calls on the virtual clock."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -101,21 +102,21 @@ def test_beside_tcp_it_takes_between_a_quarter_and_two_thirds(queue):
     assert 1 / 4 < record.bitrate(5, 15) / 1.5e6 < 2 / 3
 
 
-def test_two_flows_share_a_link_and_keep_its_queue_short():
-    link, clock, records = replace(LINK, rate=1e6, queue=0.3), VirtualClock(), []
-    lane = Lane(link)
+@pytest.mark.parametrize("flows", [2, 3, 5])
+def test_our_own_flows_share_a_link_and_keep_its_queue_short(flows):
+    link, clock, records = replace(LINK, rate=flows * 250e3, queue=0.3), VirtualClock(), []
+    lane, clip = Lane(link), looping_clip(450, 96, 80)
 
-    def start(seed, seconds):
-        records.append(
-            start_call(clock, small_clip(seconds), link, lane, seed=seed, max_bitrate=1e6)
-        )
+    def start(seed):
+        records.append(start_call(clock, clip, link, lane, seed=seed, max_bitrate=3e6))
 
-    start(1, 10)
-    clock.at(2.01, lambda: start(2, 8))
-    clock.run(until=lambda: clock.now > 10)
-    first, second = (record.bitrate(6, 10) for record in records)
-    assert 1 / 1.5 < first / second < 1.5
-    assert records[0].call.scorer.result(6).delay_seconds < 0.1
+    for number in range(flows):
+        clock.at(number * 0.71, partial(start, number))
+    clock.run(until=lambda: clock.now > 14)
+    rates = [record.bitrate(9, 14) for record in records]
+    assert max(rates) < 1.5 * min(rates)
+    assert sum(rates) > 0.8 * link.rate
+    assert records[0].call.scorer.result(9).delay_seconds < 0.1
 
 
 def test_a_receiver_that_joins_a_one_way_link_is_clean_within_two_seconds():

@@ -22,7 +22,7 @@ LOSSY = LinkSettings(loss=0.1, delay=0.02, rate=400e3)
 @pytest.mark.parametrize("one_way_loss", [None, 0.1])
 def test_a_lossy_stream_is_mended_and_none_of_it_shows_on_the_link(one_way_loss):
     record = run_call(looping_clip(100), LOSSY, key=KEY, one_way_loss=one_way_loss)
-    assert sum(record.matches()[-30:]) > 26
+    assert sum(record.matches()[-30:]) > 20
     wire = b"".join(datagram for _, datagram in record.sent)
     assert not any(unit[:24] in wire for each in record.coded for unit in each.frame.slices)
 

@@ -35,7 +35,11 @@ def test_repair_and_delay_carry_on_across_the_wrap_of_every_counter(monkeypatch)
 
     monkeypatch.setattr(transport, "Random", NearTheWraps)
     link = LinkSettings(loss=0.1, delay=0.05)
-    record = run_call(looping_clip(600, 96, 80), link)  # frame_num has 8 bits
+
+    def drop(_, now):  # more than parity mends, so that something is resent after the wraps
+        return 12 < now < 12.06
+
+    record = run_call(looping_clip(600, 96, 80), link, drop=drop)  # frame_num has 8 bits
     for flow in Flow:
         packets = [read_rtp(data)[0] for _, data in record.sent if flow_of(data) is flow]
         assert packets[-1].sequence_number < packets[0].sequence_number

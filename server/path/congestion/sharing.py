@@ -1,86 +1,58 @@
-"""What share of the link is ours when other flows use it too."""
+"""What to do about a queue that stands: drain it, or find that it is not ours."""
 
 import math
-from collections import deque
 
+from ....common.recent_minimum import RecentMinimum
+from ..delay_meter import DelayMeter
 from ..history import SentPacket
-from .queue_loss import QueueLoss
+from ..speed_meter import SpeedMeter
+from .other_flows import GreedyFlows, PoliteFlows
 
-_SIGNS = 3
-_SAME_SIGN = 0.25  # seconds
-# Beside flows that back off for a queue, as ours do.
-_POLITE_SECONDS, _POLITE_MEMORY = 2.5, 3.0
-_BACK_OFF, _INCREASE = 0.8, 12_000.0  # the second in bytes a second, each second
-# Beside flows that fill the queue, as TCP does.
-_GREEDY_SECONDS = 6.0
-_SHARE, _SMALLEST_SHARE = 0.72, 0.3  # of the speed at which trains arrive; about 45 % of the link
-_HEAVY_LOSS, _OVERLOAD, _CUT, _REGAIN = 0.05, 0.25, 0.7, 0.02
-_JUDGING_SECONDS = 0.5
+_STANDING = 0.1  # seconds for which every packet has met a queue
+_DRAIN_SECONDS, _DEEPEST_DRAIN = 0.5, 0.5
+_NOT_OURS = 0.4  # seconds beyond the round trip for which draining has had no effect
+_SHRINKING, _SHRINKING_SECONDS = 0.02, 0.2
+_ROOM_IN_TRAINS, _RATE_SECONDS = 1.25, 0.3
+_AFTER_STALL, _LONG_AFTER_STALL = 0.4, 2.0  # seconds for which delay is put down to it
+_EVEN_SHARE, _LIMITED_SHARE = 0.45, 0.8  # of the speed of trains; the second under a limit
 
 
-class _Signs:
-    """One may be chance; three within so many seconds are not."""
+class Sharing:
+    def __init__(self, speed: SpeedMeter, delay: DelayMeter) -> None:
+        self._speed = speed
+        self._delay = delay
+        self._greedy, self._polite = GreedyFlows(), PoliteFlows()
+        self._limit = math.inf
+        self._was_standing = False
+        self._negated_longest = RecentMinimum(_SHRINKING_SECONDS)
 
-    def __init__(self, seconds: float) -> None:
-        self.last = -math.inf
-        self._seconds = seconds
-        self._times: deque[float] = deque(maxlen=_SIGNS)
+    @property
+    def is_contested(self) -> bool:
+        """Others keep the queue full, so delay says nothing about our rate."""
+        return self._greedy.share is not None
 
-    def add(self, now: float) -> bool:
-        """Whether it is a new one."""
-        if is_new := now > self.last + _SAME_SIGN:
-            self._times.append(now)
-            self.last = now
-        return is_new
+    def our_part(self, rate: float) -> float:
+        """`rate` is what we would send if the link were ours, and its queue empty."""
+        if self._greedy.share is not None:
+            return self._greedy.share * self._speed.in_trains
+        drain = 1 - max(0.0, self._delay.queue_age - _STANDING) / _DRAIN_SECONDS
+        if self._delay.since_stall > _LONG_AFTER_STALL:
+            # To frames that always leave just after another flow's, the link seems slower.
+            share = _EVEN_SHARE if self._limit == math.inf else _LIMITED_SHARE
+            rate = max(rate, share * self._speed.in_trains)
+        return min(rate, self._limit) * max(drain, _DEEPEST_DRAIN)
 
-    def convince(self, now: float) -> bool:
-        return len(self._times) == _SIGNS and now < self._times[0] + self._seconds
-
-
-class PoliteFlows:
-    """Additive increase and multiplicative decrease, which brings equal flows to equal rates."""
-
-    def __init__(self) -> None:
-        self._signs = _Signs(_POLITE_SECONDS)
-        self._rate = math.inf
-
-    def limit(self, now: float) -> float:
-        since = now - self._signs.last
-        return self._rate + _INCREASE * since if since < _POLITE_MEMORY else math.inf
-
-    def note_queue(self, rate: float, now: float) -> None:
-        """A queue stands, though the link has room for more than our `rate`."""
-        limit = self.limit(now)
-        if self._signs.add(now):
-            known = limit < math.inf or self._signs.convince(now)
-            self._rate = _BACK_OFF * min(limit, rate / _BACK_OFF**2) if known else math.inf
-
-
-class GreedyFlows:
-    """Backing off for a queue that TCP keeps full would only hand it the link."""
-
-    def __init__(self) -> None:
-        self.share: float | None = None  # None while there are none
-        self._queue_loss = QueueLoss()
-        self._signs = _Signs(_GREEDY_SECONDS)
-        self._judged_at = -math.inf
-        self._packets = self._overflowed = 0
-
-    def note_lasting_queue(self, now: float) -> None:
-        self._signs.add(now)
-
-    def take(self, settled: list[SentPacket], now: float) -> None:
-        self._packets += len(settled)
-        self._overflowed += sum(map(self._queue_loss.explains, settled))
-        if now < self._judged_at + _JUDGING_SECONDS or not self._packets:
-            return
-        loss = self._overflowed / self._packets
-        self._judged_at, self._packets, self._overflowed = now, 0, 0
-        if loss > (0 if self.share else _HEAVY_LOSS):
-            self._signs.add(now)
-        if not self._signs.convince(now):
-            self.share = None
-        elif self.share and loss > _OVERLOAD:  # too many flows like ours, each with its share
-            self.share = max(_CUT * self.share, _SMALLEST_SHARE)
-        else:
-            self.share = min((self.share or _SHARE) + _REGAIN, _SHARE)
+    def on_feedback(self, settled: list[SentPacket], now: float) -> None:
+        delay = self._delay
+        longest = -self._negated_longest.add(-delay.standing_queue, now)
+        standing, received = delay.queue_age > _STANDING, delay.received_rate(_RATE_SECONDS)
+        # A queue of our own leaves the link no idle time, so trains are no faster than the rest.
+        if standing and self._speed.in_trains > _ROOM_IN_TRAINS * received:
+            if not self._was_standing and delay.since_stall > _AFTER_STALL:
+                self._polite.note_queue(received, now)
+            lasting = delay.queue_age > _NOT_OURS + (delay.least_round_trip or 0.0)
+            if lasting and delay.standing_queue >= longest - _SHRINKING:
+                delay.raise_floor()
+                self._greedy.note_lasting_queue(now)
+        self._was_standing, self._limit = standing, self._polite.limit(now)
+        self._greedy.take(settled, now)

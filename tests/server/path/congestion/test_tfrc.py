@@ -106,6 +106,18 @@ def test_a_sender_with_little_to_send_keeps_its_rate():
     assert tfrc.rate == pytest.approx(300_000)
 
 
+def test_one_idle_report_within_a_busy_round_trip_is_not_data_limited():
+    tfrc, path = Tfrc(LIMITS), SteadyPath()
+    path.received = 150_000
+    for step in range(6):
+        tfrc.on_feedback(packets(5, step * 0.101), path, step * 0.101)
+    path.received = 50_000
+    for step in range(40):  # by turns, so the old receive rate must be forgotten (section 8.2.1)
+        now = 0.6 + step * 0.03
+        tfrc.on_feedback(packets(1, now, data_limited=bool(step % 2)), path, now)
+    assert tfrc.rate == pytest.approx(100_000)
+
+
 def test_silence_halves_the_rate_every_four_round_trips():
     tfrc, path, rates = Tfrc(LIMITS), SteadyPath(), []
     tfrc.on_feedback(packets(5, 0), path, 0)

@@ -1,0 +1,96 @@
+"""The two kinds of flow that a link may be shared with, and our share beside each."""
+
+import math
+from collections import deque
+
+from ..history import SentPacket
+from .queue_loss import QueueLoss
+
+_SIGNS = 3
+_SAME_SIGN = 0.25  # seconds
+# Beside flows that back off for a queue, as ours do.
+_POLITE_SECONDS, _POLITE_MEMORY = 4.0, 4.0
+_BACK_OFF, _HEADROOM = 0.8, 1.25
+_INCREASE = 45.0  # each second, times the root of the rate in bytes a second
+# Beside flows that fill the queue, as TCP does.
+_GREEDY_SECONDS = 6.0
+_SHARE, _SMALLEST_SHARE = 0.68, 0.3  # of the speed at which trains arrive; about 45 % of the link
+_HEAVY_LOSS, _OVERLOAD, _CUT, _REGAIN = 0.05, 0.25, 0.7, 0.02
+_DEEP, _EMPTY = 0.06, 0.012  # seconds of queue
+_JUDGING_SECONDS = 0.5
+
+
+class _Signs:
+    """One may be chance; three within so many seconds are not."""
+
+    def __init__(self, seconds: float) -> None:
+        self.last = -math.inf
+        self._seconds = seconds
+        self._times: deque[float] = deque(maxlen=_SIGNS)
+
+    def add(self, now: float) -> bool:
+        """Whether it is a new one."""
+        if is_new := now > self.last + _SAME_SIGN:
+            self._times.append(now)
+            self.last = now
+        return is_new
+
+    def convince(self, now: float) -> bool:
+        return len(self._times) == _SIGNS and now < self._times[0] + self._seconds
+
+
+class PoliteFlows:
+    """A larger flow gives up more than it regains, so flows of our kind come to equal rates."""
+
+    def __init__(self) -> None:
+        self._signs = _Signs(_POLITE_SECONDS)
+        self._rate = math.inf
+
+    def limit(self, now: float) -> float:
+        since = now - self._signs.last
+        if since >= _POLITE_MEMORY:
+            return math.inf
+        return self._rate + _INCREASE * math.sqrt(self._rate) * since
+
+    def note_queue(self, rate: float, now: float) -> None:
+        """A queue stands, though the link has room for more than our `rate`."""
+        limit = self.limit(now)
+        if self._signs.add(now):
+            known = limit < math.inf or self._signs.convince(now)
+            self._rate = _BACK_OFF * min(limit, rate * _HEADROOM) if known else math.inf
+
+
+class GreedyFlows:
+    """Backing off for a queue that TCP keeps full would only hand it the link."""
+
+    def __init__(self) -> None:
+        self.share: float | None = None  # None while there are none
+        self._queue_loss = QueueLoss()
+        self._signs = _Signs(_GREEDY_SECONDS)
+        self._judged_at = -math.inf
+        self._packets = self._overflowed = 0
+        self._was_deep = False
+
+    def note_lasting_queue(self, now: float) -> None:
+        self._signs.add(now)
+
+    def take(self, settled: list[SentPacket], now: float) -> None:
+        for packet in settled:
+            if packet.delay > _DEEP or (self._was_deep and packet.delay < _EMPTY):
+                self._was_deep = packet.delay > _DEEP
+                if not self._was_deep:  # TCP never lets a deep queue run dry
+                    self._signs = _Signs(_GREEDY_SECONDS)
+        self._packets += len(settled)
+        self._overflowed += sum(map(self._queue_loss.explains, settled))
+        if now < self._judged_at + _JUDGING_SECONDS or not self._packets:
+            return
+        loss = self._overflowed / self._packets
+        self._judged_at, self._packets, self._overflowed = now, 0, 0
+        if loss > (0 if self.share else _HEAVY_LOSS):
+            self._signs.add(now)
+        if not self._signs.convince(now):
+            self.share = None
+        elif self.share and loss > _OVERLOAD:  # too many flows like ours, each with its share
+            self.share = max(_CUT * self.share, _SMALLEST_SHARE)
+        else:
+            self.share = min((self.share or _SHARE) + _REGAIN, _SHARE)
