@@ -10,8 +10,8 @@ _SIGNS = 3
 _SAME_SIGN = 0.25  # seconds
 # Beside flows that back off for a queue, as ours do.
 _POLITE_SECONDS, _POLITE_MEMORY = 4.0, 4.0
-_BACK_OFF, _HEADROOM = 0.8, 1.25
-_INCREASE = 45.0  # each second, times the root of the rate in bytes a second
+_BACK_OFF, _HEADROOM = 0.75, 1.3
+_INCREASE = 9000.0  # bytes a second, each second
 # Beside flows that fill the queue, as TCP does.
 _GREEDY_SECONDS = 6.0
 _SHARE, _SMALLEST_SHARE = 0.68, 0.3  # of the speed at which trains arrive; about 45 % of the link
@@ -40,7 +40,7 @@ class _Signs:
 
 
 class PoliteFlows:
-    """A larger flow gives up more than it regains, so flows of our kind come to equal rates."""
+    """Additive increase and multiplicative decrease, which brings our flows to equal rates."""
 
     def __init__(self) -> None:
         self._signs = _Signs(_POLITE_SECONDS)
@@ -50,7 +50,7 @@ class PoliteFlows:
         since = now - self._signs.last
         if since >= _POLITE_MEMORY:
             return math.inf
-        return self._rate + _INCREASE * math.sqrt(self._rate) * since
+        return self._rate + _INCREASE * since
 
     def note_queue(self, rate: float, now: float) -> None:
         """A queue stands, though the link has room for more than our `rate`."""
