@@ -1,25 +1,47 @@
 """CPU time, memory and delay of the real commands, fed in real time. Linux only; keep it idle."""
 
 import argparse
+import math
 import os
 import statistics
 import subprocess
 import threading
 import time
+from bisect import bisect
 from contextlib import ExitStack
+from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 from entrants import MENDCAST
-from reel import bundled, looped
+from reel import FPS, bundled, looped
 from stage import START_UP, Screen, feed, free_port, start, watch
 
-CASES = [
-    ((640, 360), "1M", "--loss 10% --delay 20ms"),
-    ((1280, 720), "3M", "--loss 10% --delay 20ms"),
-    ((1280, 720), "3M", None),
-    ((1920, 1080), "6M", None),
-]
+from mendcast.lab.clips import Clip
+from mendcast.lab.metrics import psnr
+
+_UNSCORED = 2  # seconds
+_RECENT = 10  # frames
+
+
+class Case(NamedTuple):
+    size: tuple[int, int]
+    rate: str
+    link: str | None = None
+    fps: int = FPS
+    latency: int = 150  # ms
+
+
+CASES = {
+    "360p-lossy": Case((640, 360), "1M", "--loss 10% --delay 20ms"),
+    "720p-lossy": Case((1280, 720), "3M", "--loss 10% --delay 20ms"),
+    "720p": Case((1280, 720), "3M"),
+    "1080p": Case((1920, 1080), "6M"),
+    "short": Case((640, 360), "4M", "--loss 2% --delay 5ms --rate 4M", fps=60, latency=40),
+}
 
 
 def cpu_seconds(process: subprocess.Popen[bytes]) -> float:
@@ -33,11 +55,25 @@ def megabytes(process: subprocess.Popen[bytes], field: str = "VmHWM") -> float:
     return int(status.partition(f"{field}:")[2].split()[0]) / 1024
 
 
-def measure(path: str, seconds: float, size: tuple[int, int], rate: str, link: str | None) -> str:
-    clip, screens = looped(path, seconds, size), list[Screen]()
+def delays_of(clip: Clip, captures: list[float], screens: list[Screen]) -> list[float]:
+    """Milliseconds, for each frame. A picture is of the recent frame that it is most like."""
+    delays, newest = [math.inf] * len(captures), -1
+    for (_, before), (shown_at, luma) in pairwise([(0.0, None), *screens]):
+        end = bisect(captures, shown_at)
+        recent = range(max(newest + 1, end - _RECENT), end)
+        if recent and not np.array_equal(before, luma):
+            newest = max(recent, key=lambda at: psnr(clip.pictures[at].y[::3, ::3], luma[::3, ::3]))
+            delays[newest] = 1000 * (shown_at - captures[newest])
+    return delays
+
+
+def measure(path: str, seconds: float, case: Case) -> str:
+    size, rate, link, fps, latency = case
+    clip, screens = looped(path, seconds * fps / FPS, size), list[Screen]()
+    clip = replace(clip, format=replace(clip.format, fps=Fraction(fps)))
     near, far = (f"127.0.0.1:{free_port()}" for _ in range(2))
     with ExitStack() as closing:
-        receive = [MENDCAST, "receive", far, "--output", "-"]
+        receive = [MENDCAST, "receive", far, "--output", "-", "--latency", f"{latency}ms"]
         send = [MENDCAST, "send", "-", near if link else far, "--max-bitrate", rate]
         sender = start(closing, send, stdin=subprocess.PIPE)
         receiver = start(closing, receive, stdout=subprocess.PIPE)
@@ -51,22 +87,23 @@ def measure(path: str, seconds: float, size: tuple[int, int], rate: str, link: s
         time.sleep(0.3)
         memory = f"{megabytes(sender):.0f} + {megabytes(receiver):.0f}"
     cores = " + ".join(f"{(b - a) / seconds:.2f}" for a, b in zip(before, after, strict=True))
-    shown = screens[: len(captures)]
-    fresh = sum((a[1] != b[1]).any() for a, b in pairwise(shown)) + 1
-    delay = statistics.median(time - at for (time, _), at in zip(shown, captures, strict=False))
-    case = f"{size[1]}p30, {rate}, {link or 'direct'}"
-    return f"| {case} | {cores} | {memory} | {fresh / len(captures):.1%} | {1000 * delay:.1f} |"
+    delays = delays_of(clip, captures, screens)[_UNSCORED * fps :]
+    name = f"{size[1]}p{fps}, {rate}, {link or 'direct'}"
+    shown = statistics.fmean(delay < math.inf for delay in delays)
+    shares = f"{shown:.1%} | {statistics.fmean(delay <= latency for delay in delays):.1%}"
+    return f"| {name} | {cores} | {memory} | {shares} | {statistics.median(delays):.1f} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clip", default=bundled("bigbuckbunny"))
     parser.add_argument("--seconds", type=float, default=12)
+    parser.add_argument("--case", action="append", choices=CASES, help="by default, all")
     options = parser.parse_args()
-    print("| case | cores: sender + receiver + link | peak MB | new pictures | median delay, ms |")
-    print("|---" * 5 + "|")
-    for case in CASES:
-        print(measure(options.clip, options.seconds, *case), flush=True)
+    columns = "cores: sender + receiver + link | peak MB | new pictures | on time"
+    print(f"| case | {columns} | median delay, ms |\n" + "|---" * 6 + "|")
+    for name in options.case or CASES:
+        print(measure(options.clip, options.seconds, CASES[name]), flush=True)
 
 
 if __name__ == "__main__":
