@@ -17,11 +17,10 @@ SYSTEM = Path(__file__).parents[1] / "benchmarks" / "system"
 
 def test_every_script_loads_and_every_lever_of_the_ablation_can_be_switched_off():
     names = ", ".join(path.stem for path in SYSTEM.glob("*.py"))
-    script = (
-        f"import {names}\nfor change, _ in ablation.VARIANTS.values():\n  with change(): print()"
-    )
+    variants = "[*ablation.VARIANTS.values(), *ablation.RADIO_VARIANTS.values()]"
+    script = f"import {names}\nfor change, _ in {variants}:\n  with change(): print()"
     result = subprocess.run([sys.executable, "-c", script], cwd=SYSTEM, capture_output=True)
-    assert (result.stderr, result.stdout.count(b"\n")) == (b"", 8)
+    assert (result.stderr, result.stdout.count(b"\n")) == (b"", 14)
 
 
 @pytest.fixture

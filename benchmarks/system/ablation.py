@@ -19,7 +19,9 @@ from mendcast.codec.encoder import EncodedFrame, Encoder, FramePlan
 from mendcast.codec.picture import Picture
 from mendcast.lab.call import Ends
 from mendcast.lab.parallel import map_on_all_cores
+from mendcast.lab.score import Score
 from mendcast.lab.simulate import Scenario, run_once
+from mendcast.netem.model import radio_link
 from mendcast.server.allocation.plan import Conditions, Plan, best_plan
 from mendcast.server.settings import SenderSettings
 from mendcast.server.video.recovery import Restart
@@ -73,54 +75,82 @@ def no_resends() -> Generator[None]:
         yield
 
 
+@contextmanager
+def no_caution() -> Generator[None]:
+    window = "server.path.congestion.window"
+    with patched(f"{window}._RATE_CAUTION", 0)(), patched(f"{window}._TIME_CAUTION", 0)():
+        yield
+
+
+RADIO_VARIANTS = {
+    "all on": (nullcontext, {}),
+    "no bound on what is in flight": (patched("server.path.path.Path.wait", lambda *_: 0.0), {}),
+    "no margin for the link's variation": (no_caution, {}),
+    "a start at the cap": (patched("server.path.congestion.auto.SAFE_START", math.inf), {}),
+    "always the source's size": (nullcontext, {"adapt_size": False}),
+    "plain TFRC": (nullcontext, {"congestion": "tfrc"}),
+}
+RADIO_LINKS = [
+    Link("radio", radio_link()),
+    Link("radio at a twelfth", replace(radio_link(), trace_scale=1 / 12)),
+]
 VARIANTS = {
     "all on": (nullcontext, {}),
-    "1 off: full packets, parity at twice the loss": (
+    "full packets, parity at twice the loss": (
         patched("server.allocation.planner.best_plan", rule_of_thumb),
         {},
     ),
-    "2 off: nothing is decoded again": (
+    "nothing is decoded again": (
         patched("client.rtp.mendcast_stream.DecodeJob", never_late),
         {},
     ),
-    "2 off: no resends": (no_resends, {}),
-    "2 off: parity within a frame only": (nullcontext, {"fec": "across"}),
-    "3 off: a key frame where repair fails": (
+    "no resends": (no_resends, {}),
+    "parity within a frame only": (nullcontext, {"fec": "across"}),
+    "a key frame where repair fails": (
         patched("server.video.control.restart_after", key_frame),
         {},
     ),
-    "4 off: frame sizes vary": (patched("server.video.encoder.Encoder", MeanRateEncoder), {}),
-    "5 off: plain TFRC": (nullcontext, {"congestion": "tfrc"}),
+    "frame sizes vary": (patched("server.video.encoder.Encoder", MeanRateEncoder), {}),
+    "plain TFRC": (nullcontext, {"congestion": "tfrc"}),
 }
 _clip = cache(looped)
 
 
-def measure(seconds: float, job: tuple[str, Link, tuple[int, str]]) -> float:
+def measure(seconds: float, radio: bool, job: tuple[str, Link, tuple[int, str]]) -> Score:
     variant, link, (seed, path) = job
-    change, flags = VARIANTS[variant]
+    change, flags = (RADIO_VARIANTS if radio else VARIANTS)[variant]
     ends = Ends(SenderSettings(1000.0 * link.kilobits, **flags), ReceiverSettings(LATENCY))
     with change():
-        scenario = Scenario(link.settings, ends, skip_seconds=UNSCORED_SECONDS)
-        return run_once(_clip(path, seconds), scenario, seed).score.psnr_on_time
+        settings = replace(link.settings, seed=seed)
+        scenario = Scenario(settings, ends, skip_seconds=UNSCORED_SECONDS)
+        return run_once(_clip(path, seconds), scenario, seed).score
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clips", nargs="*", default=[bundled("bigbuckbunny"), bundled("bikes")])
     parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--radio", action="store_true", help="the levers for links that vary")
     options = parser.parse_args()
+    variants, links = (RADIO_VARIANTS, RADIO_LINKS) if options.radio else (VARIANTS, LINKS)
     clips = [*enumerate(options.clips, 1)]
     for _, path in clips:
         _clip(path, options.seconds)  # before the workers fork
-    jobs = [*product(VARIANTS, LINKS, clips)]
-    results, all_on = map_on_all_cores(partial(measure, options.seconds), jobs), None
-    print("| |", " | ".join(link.name for link in LINKS), "|\n" + "|---" * (len(LINKS) + 1) + "|")
-    for variant in VARIANTS:
-        means = [statistics.fmean(next(results) for _ in clips) for _ in LINKS]
+    jobs = [*product(variants, links, clips)]
+    results, all_on = map_on_all_cores(partial(measure, options.seconds, options.radio), jobs), None
+    print("| |", " | ".join(link.name for link in links), "|\n" + "|---" * (len(links) + 1) + "|")
+    for variant in variants:
+        scores = [[next(results) for _ in clips] for _ in links]
+        means = [statistics.fmean(each.psnr_on_time for each in runs) for runs in scores]
         if all_on is None:
             all_on, cells = means, [f"{mean:.1f}" for mean in means]
         else:
             cells = [f"{mean - base:+.1f}" for mean, base in zip(means, all_on, strict=True)]
+        if options.radio:
+            stale = (statistics.fmean(each.stale for each in runs) for runs in scores)
+            cells = [
+                f"{cell} / {100 * share:.1f} %" for cell, share in zip(cells, stale, strict=True)
+            ]
         print(f"| {variant} |", " | ".join(cells), "|", flush=True)
 
 
