@@ -44,9 +44,8 @@ class SpeedMeter:
     def __init__(self, guess: float, highest: float) -> None:
         """How the speed varies above `highest` does not matter."""
         self.usual = guess
-        self.variation = _UNKNOWN_VARIATION[
-            0
-        ]  # the typical log of the change in a fifth of a second
+        # The typical log of the change in a fifth of a second.
+        self.variation = _UNKNOWN_VARIATION[0]
         self._highest = highest
         self._recent = _Ratio(_RECENT, guess * 0.01, 0.01)
         self._stretch = _Ratio(_TRAINS)
@@ -92,7 +91,7 @@ class SpeedMeter:
         self._add(size, min(arrival_gap, size / self.recent + waited), arrived_at)
 
     def _add(self, size: int, busy: float, arrived_at: float) -> None:
-        # Reordering makes it negative, and the start of a long stall has faded by its end.
+        # Reordering makes `busy` negative, and a long stall says nothing of the speed after it.
         self._recent.add(size, min(max(busy, -_LONGEST_BUSY), _LONGEST_BUSY), arrived_at)
         if (elapsed := abs(arrived_at - self._sampled_at)) >= _SAMPLE_SECONDS:
             self._sampled_at = arrived_at
