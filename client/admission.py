@@ -17,7 +17,7 @@ Reply = tuple[bytes, SocketAddress]
 class Admission:
     def __init__(self, key: Key | None) -> None:
         self.peer: SocketAddress | None = None
-        self._credit = 0  # bytes from the peer, less those sent to it
+        self.credit = 0  # bytes from the peer, less those sent to it
         self._opened = self._refused = False  # any of the peer's packets since its last hello
         self._welcomes: list[Reply] = []
         self._told: set[str] = set()
@@ -46,15 +46,15 @@ class Admission:
         if self._srtp:
             self._srtp.confirm()
             self._opened = True
-        self._credit = size + (self._credit if source == self.peer else 0)
+        self.credit = size + (self.credit if source == self.peer else 0)
         self.peer = source
 
     def replies(self, reports: list[bytes]) -> list[Reply]:
         """Never more bytes than came from there, so a forged address gains an attacker nothing."""
         replies, self._welcomes = self._welcomes, []
         for datagram in self._srtp.seal(reports) if self._srtp else reports:
-            if self.peer is not None and len(datagram) <= self._credit:
-                self._credit -= len(datagram)
+            if self.peer is not None and len(datagram) <= self.credit:
+                self.credit -= len(datagram)
                 replies.append((datagram, self.peer))
         return replies
 

@@ -15,11 +15,12 @@ from ..common.net.address import SocketAddress
 from ..common.rtp.mtu import LARGEST_MTU
 from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, RtpPacket, read_rtp
 from ..common.rtp.rtcp import Compound, is_rtcp
-from ..common.rtp.status import SenderStatus
+from ..common.rtp.status import ReceiverFeatures, SenderStatus
 from .admission import Admission, Reply
 from .jitter_buffer.frames import DecodeJob
 from .rtp.mendcast_stream import MendcastStream
 from .rtp.probation import Arrival, Probation, has_sps
+from .rtp.sides import ReceiverSides
 from .rtp.stream import Stream
 from .rtp.third_party import ThirdPartyStream
 from .settings import ReceiverSettings
@@ -61,6 +62,7 @@ class Receiver:
         self._bad_datagrams = 0
         self._has_warned = False
         self.stream: Stream | None = None
+        self.sides = ReceiverSides(self._ssrc, lambda: self.stream, lambda: self._admission.credit)
         self.player = self._new_player(in_order=False)
         self._earlier: list[tuple[Stream, Player]] = []  # replaced while frames waited their turn
 
@@ -68,7 +70,10 @@ class Receiver:
     def feedback_due(self) -> float:
         if self._admission.owes_welcome:
             return -math.inf
-        return self.stream.feedback.due(self.stream.has_checksums) if self.stream else math.inf
+        report_due = (
+            self.stream.feedback.due(self.stream.has_checksums) if self.stream else math.inf
+        )
+        return min(report_due, self.sides.next_deadline)
 
     @property
     def picture_due(self) -> float:
@@ -112,10 +117,11 @@ class Receiver:
         return taken
 
     def poll(self, now: float) -> list[Reply]:
-        """The feedback that is due, and where it goes."""
+        """The feedback and the side streams' packets that are due, and where they go."""
         stream = self.stream
         due = stream and stream.feedback.due(stream.has_checksums) <= now
-        return self._admission.replies([stream.report(now)] if stream and due else [])
+        replies = self._admission.replies([stream.report(now)] if stream and due else [])
+        return replies + self._admission.replies(self.sides.datagrams(now))
 
     def next_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:
         if self._earlier and (self.player.frames or self._earlier[0][0].picture_due == math.inf):
@@ -179,9 +185,13 @@ class Receiver:
         if stream and stream.feedback.arrivals[flow].has_lost_count(packet.sequence_number, now):
             self.stream = None
         self._adopt(ssrc, MendcastStream, now)
-        if stream := self._stream_of(ssrc, MendcastStream):
+        if (stream := self._stream_of(ssrc, MendcastStream)) is None:
+            return False
+        if not flow.is_side:
             stream.take_packet(flow, packet, size, now)
-        return stream is not None
+        elif stream.take_side_packet(flow, packet, size, now):
+            self.sides.receive(flow, packet, now)
+        return True
 
     def _take_third_party_packet(self, packet: RtpPacket, size: int, now: float) -> bool:
         if (ours := self._stream_of(packet.ssrc, MendcastStream)) and ours.presence.is_live(now):
@@ -231,6 +241,8 @@ class Receiver:
                 self._earlier = self._playing[-_MOST_EARLIER:]
             self.player = player = self._new_player(in_order=not kind.has_checksums)
             self.stream = kind(ssrc, self._ssrc, self._settings, lambda: player.progress, now)
+            if isinstance(self.stream, MendcastStream):
+                self.stream.own_features |= ReceiverFeatures.of(self.sides)
 
     def _new_player(self, in_order: bool) -> Player:
         decoder = Decoder(concealment(self._settings.conceal, self._settings.refine))

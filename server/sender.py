@@ -42,6 +42,7 @@ class Sender:
         self._control = EncoderControl(format, settings)
         profile = profile_of(format, in_rows=settings.slices == "row")
         self._transport = Transport(profile, settings, seed, ip_overhead)
+        self.sides = self._transport.sides
         self._bad_datagrams = 0
         self.has_address = True  # while its owner says otherwise, frames are skipped
 

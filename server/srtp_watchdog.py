@@ -41,7 +41,7 @@ class Watchdog:
 
     def note_feedback(self, datagram: bytes) -> None:
         self._unanswered_since = math.inf
-        arrivals = Compound.parse(datagram).arrivals
+        arrivals = Compound.parse(datagram).arrivals if is_rtcp(datagram) else None
         for block in arrivals.blocks if arrivals else []:
             through = (block.begin + len(block.ages)) % 2**16
             if block.ssrc in self._unreported and through != self._reported_through.get(block.ssrc):

@@ -4,9 +4,11 @@ import math
 from random import Random
 
 from ..common.errors import MalformedPacket
-from ..common.rtp.packet import FRAMING_BYTES
+from ..common.rtp.packet import FRAMING_BYTES, Flow, Integrity, read_rtp
 from ..common.rtp.rtcp import Compound, is_rtcp
-from ..common.rtp.status import SenderStatus
+from ..common.rtp.status import ReceiverFeatures, SenderFeatures, SenderStatus
+from ..common.side.stream import LinkState
+from ..common.side.streams import SideStreams
 from .allocation.allocator import Allocator
 from .allocation.plan import WINDOW_FRAMES
 from .allocation.planner import PacketLayout
@@ -27,6 +29,7 @@ _ANSWER_WAIT = 1.0  # after a key frame: before nobody is taken to answer, or PL
 _FIRST_ANSWER = 4.0  # seconds: the longest round trip, and loss
 _LINGER = 1.0  # or the latency: how long repair outlasts the last frame, beyond two round trips
 _OUTAGE = 0.25  # seconds without an answer, after which reports stop asking for one
+_STALL = 0.5  # seconds without a frame, after which the rate is not being used
 _GOODBYES = 3  # nothing answers them, so they are repeated
 
 
@@ -49,6 +52,10 @@ class Transport:
         self._window = RepairWindow(first_sequence)
         self._reports = Reports(ssrc)
         self._paths = [Path(ssrc, profile, settings)]
+        self.sides = SideStreams(self._link_state)
+        self._largest_payload = settings.mtu - FRAMING_BYTES
+        self._has_started = False  # with the first frame, or when a side stream is first due
+        self._allocated_at = -math.inf
         self._frames = self._skipped = self._sent_bytes = 0
         self._newest_sent, self._newest_timestamp = first_sequence - 1, 0
         self._key_at, self._ends_at = -math.inf, math.inf
@@ -57,10 +64,12 @@ class Transport:
 
     @property
     def next_deadline(self) -> float:
-        if not self._frames or self.finished:
+        if self.finished:
             return math.inf
+        if not self._has_started:
+            return self.sides.next_deadline
         paced = (path.pacer.next_deadline for path in self._paths)
-        return min(self._reports.next_deadline, self._ends_at, *paced)
+        return min(self._reports.next_deadline, self.sides.next_deadline, self._ends_at, *paced)
 
     @property
     def statistics(self) -> SenderStatistics:
@@ -84,6 +93,7 @@ class Transport:
         """None skips the frame. `dropped` frames came before it unseen."""
         peer, allocator = self._peer, self._allocator
         self.timestamp, frame_time = self._clock.stamp(captured_at, dropped)
+        self._allocated_at = now
         for path in self._paths:
             path.check_silence(now)
         allowance = allocator.allowance(self._path, peer, frame_time, now)
@@ -105,7 +115,7 @@ class Transport:
             resends=peer.takes_resends,
             unanswered=peer.status is None and now > self._key_at + _ANSWER_WAIT,
             damaged_packets=peer.status.damaged if peer.status else 0,
-            may_scale=peer.status is not None and peer.status.scales,
+            may_scale=peer.understands(ReceiverFeatures.SCALING),
             time_left=self._time_left if peer.status else math.inf,
         )
 
@@ -126,7 +136,7 @@ class Transport:
             window.forget_all_but(WINDOW_FRAMES)
         if frame.floor is not None:
             allocator.bucket.smallest_frame = frame.floor.on_the_wire(self._overhead)
-        self._frames += 1
+        self._frames, self._has_started = self._frames + 1, True
         self._newest_timestamp = frame.timestamp
         self._key_at = now if frame.key else self._key_at
         self._reports.frame_is_next(frame.restarts, now)
@@ -143,9 +153,12 @@ class Transport:
             self._queue(packet, now)
 
     def receive(self, datagram: bytes, now: float) -> None:
-        """Raises MalformedPacket for anything but feedback about this stream."""
-        compound = Compound.parse(datagram) if is_rtcp(datagram) else None
-        if compound is None or not self._frames or not self._peer.take(compound):
+        """Raises MalformedPacket for what is not from this stream's receiver."""
+        if not is_rtcp(datagram):
+            self._take_side_packet(datagram, now)
+            return
+        compound = Compound.parse(datagram)
+        if not self._has_started or not self._peer.take(compound):
             raise MalformedPacket("datagram is not feedback about this stream")
         self._path.take(compound, self._peer.receiver_ssrc, self._newest_sent, now)
         if self._peer.takes_resends:
@@ -154,14 +167,20 @@ class Transport:
             self._window.ask_for_key_frame()
 
     def poll(self, now: float) -> list[bytes]:
-        if not self._frames or self.finished:
+        self._has_started |= self.sides.next_deadline <= now
+        if not self._has_started or self.finished:
             return []
+        for flow, side_packet in self.sides.poll(now):
+            packet = self._packetiser.side(flow, side_packet)
+            self._allocator.side_load.add(packet.size, now)
+            self._queue(packet, now)
         self.finished = now >= self._ends_at
         answered = self._path.history.unanswered_since() is None
         reports = _GOODBYES if self.finished else int(self._reports.is_due(answered, now))
         datagrams = [self._report(now) for _ in range(reports)]
+        unspent = self._allocator.bucket.unspent or now > self._allocated_at + _STALL
         for path in self._paths:
-            for packet in path.release(self._allocator.bucket.unspent, now):
+            for packet in path.release(unspent, now):
                 self._reports.count(packet)
                 self._sent_bytes += packet.size
                 self._newest_sent = max(self._newest_sent, packet.newest_media)
@@ -178,7 +197,7 @@ class Transport:
         linger = max(_LINGER, latency) + 2 * (self._path.delay.round_trip or 0.0)
         self._ends_at = now + waiting + (linger if self._peer.takes_resends else self._interval)
         self._reports.due = now
-        self.finished = not self._frames
+        self.finished = not self._has_started
 
     def leave(self, now: float) -> None:
         self._drop_backlog()
@@ -206,8 +225,31 @@ class Transport:
 
     def _drop_backlog(self) -> None:
         for path in self._paths:
-            self._allocator.bucket.charge(-path.pacer.waiting_bytes)
-            path.pacer.clear()
+            self._allocator.bucket.charge(-path.pacer.drop_video())
+
+    def _link_state(self, flow: Flow, now: float) -> LinkState:
+        path, peer = self._path, self._peer
+        return LinkState(
+            understood=peer.understands(ReceiverFeatures.of([flow])) if peer.status else None,
+            is_silent=path.silence(now) > _OUTAGE,
+            largest_payload=self._largest_payload,
+            overhead=self._overhead,
+            round_trip=path.delay.round_trip,
+            loss=path.channel.loss,
+            rate=path.rate,
+            video_timestamp=self._clock.timestamp_at(now),
+        )
+
+    def _take_side_packet(self, datagram: bytes, now: float) -> None:
+        (packet, integrity), receiver = read_rtp(datagram), self._peer.receiver_ssrc
+        flows = (
+            flow
+            for flow in self.sides
+            if receiver is not None and flow.ssrc(receiver) == packet.ssrc
+        )
+        if (flow := next(flows, None)) is None or integrity is not Integrity.INTACT:
+            raise MalformedPacket("packet is damaged, or not from this stream's receiver")
+        self.sides.receive(flow, packet, now)
 
     def _repair(self, compound: Compound, now: float) -> None:
         assert self._peer.status is not None
@@ -234,6 +276,7 @@ class Transport:
             newest_timestamp=self._newest_timestamp,
             round_trip=self._path.delay.least_round_trip,
             ended=self._ends_at < math.inf,
+            features=SenderFeatures.of(self.sides),
         )
         timestamp = self._clock.timestamp_at(now)
         datagram = self._reports.write(status, timestamp, self._path.rate, self.finished, now)

@@ -54,6 +54,12 @@ class Deadline:
             self._timestamp = timestamp
             self._spreads.append(spread)
 
+    def captured_at(self, timestamp: int) -> float | None:
+        """None until something has arrived."""
+        if (transit := self._least_transit.value) is None:
+            return None
+        return timestamp / CLOCK_RATE + transit - (self.round_trip or 0.0) / 2
+
     def of(self, timestamp: int) -> float:
         earliest = timestamp / CLOCK_RATE + (self._least_transit.value or 0.0)
         return earliest + self._wait + self.overrun

@@ -16,6 +16,8 @@ _RATE_SHARE = 0.15  # of the bytes received, unless a loss is to be reported
 _SMALLEST_ROOM, _LARGEST_ROOM = 256, 1200  # for a report: no more than the sender's own packets
 _FIXED_BYTES = 150
 _ROOM_SHARES = {Flow.MEDIA: 0.45, Flow.PARITY: 0.2, Flow.RESEND: 0.1}
+_SIDE_SHARE = 0.2  # for sound, and for data, out of the others' room once they flow
+_BLOCK_BYTES = 10
 _NACK_SHARE = 0.25
 _LONGEST_DELAY = 2**16 - 1  # seconds since a sender report that its field can hold
 
@@ -28,12 +30,12 @@ class Feedback:
         self._urgent = False
         self._bytes_since = 0
         self._report_bytes = 0
-        self._room = _SMALLEST_ROOM
+        self.room = _SMALLEST_ROOM
         self._sender_report: tuple[int, float] | None = None
 
     def note_datagram(self, size: int, urgent: bool) -> None:
         self.received_bytes += size
-        self._room = max(self._room, min(size, _LARGEST_ROOM))
+        self.room = max(self.room, min(size, _LARGEST_ROOM))
         self._bytes_since += size
         self._urgent |= urgent
 
@@ -60,9 +62,12 @@ class Feedback:
             report = self.arrivals[Flow.MEDIA].report(stamp, int((now - heard_at) * 2**16))
             compound.reports = [report]
         if detailed:
-            room = self._room - _FIXED_BYTES
+            sides = [flow for flow in Flow if flow.is_side and self.arrivals[flow].expected]
+            room = (self.room - _FIXED_BYTES - _BLOCK_BYTES * len(sides)) / (
+                1 + _SIDE_SHARE * len(sides)
+            )
             compound.missing = _first_nack_items(compound.missing, int(_NACK_SHARE * room / 4))
-            counts = (int(_ROOM_SHARES[flow] * room / 2) for flow in self.arrivals)
+            counts = (int(_ROOM_SHARES.get(flow, _SIDE_SHARE) * room / 2) for flow in self.arrivals)
             blocks = map(Arrivals.block, self.arrivals.values(), counts, repeat(now))
             compound.arrivals = ArrivalReport([*filter(None, blocks)], short_ntp_time(now))
         datagram = bytes(compound)

@@ -8,7 +8,7 @@ from ...common.errors import MalformedPacket
 from ...common.fec.payload import is_stripe
 from ...common.rtp.packet import CLOCK_RATE, Flow, MediaPacket, RtpPacket
 from ...common.rtp.rtcp import Compound
-from ...common.rtp.status import ReceiverStatus, SenderStatus
+from ...common.rtp.status import ReceiverFeatures, ReceiverStatus, SenderFeatures, SenderStatus
 from ...common.serial import unwrap
 from ..jitter_buffer.buffer import JitterBuffer
 from ..jitter_buffer.frames import DamagedPacket, DecodeJob, Progress
@@ -36,6 +36,8 @@ class MendcastStream(Stream):
     ) -> None:
         super().__init__(ssrc, own_ssrc, settings, progress, now)
         self.damaged = self._resent = 0
+        self.features: SenderFeatures | None = None  # until its first report
+        self.own_features = ReceiverFeatures.SCALING
         self._repair = PacketRepair()
         self._keeps_damaged = settings.damaged != "drop"
         self._final_timestamp = math.inf
@@ -74,6 +76,16 @@ class MendcastStream(Stream):
                 self._outlook.note_end(media.sequence)
         self.feedback.note_datagram(size, urgent=self._repair.newest - newest > len(new))
 
+    def take_side_packet(self, flow: Flow, packet: RtpPacket, size: int, now: float) -> bool:
+        """Notes it for the feedback. False if it is a duplicate, or one too many."""
+        if not self._admits(now):
+            return False
+        self.presence.heard_at, arrivals = now, self.feedback.arrivals[flow]
+        is_new = arrivals.add(arrivals.unwrapped(packet.sequence_number), packet.timestamp, now)
+        if is_new:
+            self.feedback.note_datagram(size, urgent=False)
+        return is_new
+
     def take_damaged(self, flow: Flow, packet: RtpPacket, now: float) -> None:
         """Repair takes it for lost. Its header has only a short check, so it moves no counter."""
         self.damaged += 1
@@ -90,7 +102,7 @@ class MendcastStream(Stream):
         status = compound.status
         if isinstance(status, SenderStatus) and compound.sender_info is not None:
             self.deadline.note_clock(self._unwrapped(compound.sender_info.rtp_timestamp), now)
-            self.deadline.round_trip = status.round_trip
+            self.deadline.round_trip, self.features = status.round_trip, status.features
             newest = self._repair.unwrapped(status.newest)
             oldest = unwrap(status.oldest, newest, 16)
             self._repair.expect(oldest, newest, now)
@@ -140,7 +152,7 @@ class MendcastStream(Stream):
             exact=progress.exact,
             history=progress.history,
             damaged=self.damaged,
-            scales=True,
+            features=self.own_features,
         )
         return self.feedback.write(compound, True, now)
 

@@ -23,6 +23,13 @@ class Flow(IntEnum):
     MEDIA = 0
     PARITY = 1
     RESEND = 2
+    SOUND = 3
+    DATA = 4
+
+    @property
+    def is_side(self) -> bool:
+        """It travels beside the video, and has no part in its repair."""
+        return self in (Flow.SOUND, Flow.DATA)
 
     def ssrc(self, media_ssrc: int) -> int:
         return (media_ssrc + self) % 2**32

@@ -1,14 +1,47 @@
 """What mendcast's two ends tell each other in RTCP APP packets; see docs/protocol.md."""
 
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import IntFlag
+from typing import Self
 
 from ..errors import MalformedPacket
+from .packet import Flow
 
 _VERSION = 1
 _SENDER = struct.Struct("!BBHHHL")
 _RECEIVER = struct.Struct("!BBHLHHHH")
 _UNKNOWN = 0xFFFF
+
+
+class _Features(IntFlag):
+    """What one end understands, as bits of its status's flags."""
+
+    @classmethod
+    def of(cls, side_flows: Iterable[Flow]) -> Self:
+        return cls(sum(cls[flow.name] for flow in side_flows))
+
+
+class SenderFeatures(_Features):
+    DATA = 1 << 1
+    SOUND = 1 << 2
+    COPIED_H264 = 1 << 3
+    COPIED_H265 = 1 << 4
+    CAPTURE_TIME = 1 << 5
+    PATHS = 1 << 6
+
+
+class ReceiverFeatures(_Features):
+    SCALING = 1 << 2  # it shows a smaller picture at the size that comes with it
+    PATHS = 1 << 3
+    DATA = 1 << 4
+    SOUND = 1 << 5
+    COPIED_STREAMS = 1 << 6
+    CAPTURE_TIME = 1 << 7
+
+
+_NO_SENDER_FEATURES, _NO_RECEIVER_FEATURES = SenderFeatures(0), ReceiverFeatures(0)
 
 
 def _milliseconds(seconds: float) -> int:
@@ -29,11 +62,12 @@ class SenderStatus:
     newest_timestamp: int
     round_trip: float | None  # the least seen lately, in seconds
     ended: bool = False  # no frame follows `newest`
+    features: SenderFeatures = _NO_SENDER_FEATURES
 
     def __bytes__(self) -> bytes:
         return _SENDER.pack(
             _VERSION,
-            self.ended,
+            self.ended | self.features,
             _UNKNOWN if self.round_trip is None else _milliseconds(self.round_trip),
             self.oldest % 2**16,
             self.newest % 2**16,
@@ -44,7 +78,7 @@ class SenderStatus:
     def parse(cls, body: bytes) -> "SenderStatus":
         flags, round_trip, oldest, newest, timestamp = _fields(_SENDER, body)
         seconds = None if round_trip == _UNKNOWN else round_trip / 1000
-        return cls(oldest, newest, timestamp, seconds, bool(flags & 1))
+        return cls(oldest, newest, timestamp, seconds, bool(flags & 1), SenderFeatures(flags & ~1))
 
 
 @dataclass(frozen=True)
@@ -55,12 +89,12 @@ class ReceiverStatus:
     exact: int | None  # and of the newest such frame that equals the sender's
     history: int  # how many frames back a late packet is still of use
     damaged: int  # packets with bit errors so far
-    scales: bool = False  # it shows a smaller picture at the size that comes with it
+    features: ReceiverFeatures = _NO_RECEIVER_FEATURES
 
     def __bytes__(self) -> bytes:
         return _RECEIVER.pack(
             _VERSION,
-            (self.settled is not None) | (self.exact is not None) << 1 | self.scales << 2,
+            (self.settled is not None) | (self.exact is not None) << 1 | self.features,
             _milliseconds(self.latency),
             self.media_ssrc,
             (self.settled or 0) % 2**16,
@@ -73,4 +107,4 @@ class ReceiverStatus:
     def parse(cls, body: bytes) -> "ReceiverStatus":
         flags, latency, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
         known = settled if flags & 1 else None, exact if flags & 2 else None
-        return cls(ssrc, latency / 1000, *known, history, damaged, bool(flags & 4))
+        return cls(ssrc, latency / 1000, *known, history, damaged, ReceiverFeatures(flags & ~3))

@@ -11,6 +11,7 @@ from .blocks import blocks
 from .frame_interval import FrameInterval
 from .plan import Plan
 from .planner import PacketLayout, Planner
+from .side_load import SideLoad
 from .token_bucket import TokenBucket
 
 _PROBE_GAPS = 0.15, 1.0  # seconds between the frames that go into a link which has stopped
@@ -36,6 +37,7 @@ class Allocator:
         self._interval = FrameInterval(float(1 / profile.fps))
         smallest = profile.floor.on_the_wire(layout.overhead)
         self.bucket = TokenBucket(self._interval.seconds, smallest)
+        self.side_load = SideLoad()
         self._planner = Planner(profile, settings, layout)
         self._allowed_at: float | None = None
         self._room = math.inf
@@ -61,12 +63,14 @@ class Allocator:
         allowance = self.bucket.allowance(
             path.control.rate, frame_time, time_left, path.backlog(leaves_at)
         )
-        steady = path.rate * interval
+        share = self.side_load.share_left(path.rate, now)
+        steady = share * path.rate * interval
         if (window := path.window) is not None:
             window.time_left = max(time_left, _LEAST_TIME * min(interval, _LONGEST_FRAME))
             wait = path.wait(leaves_at, now)
-            steady, self._room = min(steady, window.frame_bytes(0.0, interval)), window.room(wait)
-            if (fitting := window.frame_bytes(wait, interval)) < smallest:
+            steady = min(steady, share * window.frame_bytes(0.0, interval))
+            self._room = share * window.room(wait)
+            if (fitting := share * window.frame_bytes(wait, interval)) < smallest:
                 fitting = smallest if (fitting and not wait) or self._may_probe(path, now) else None
             allowance = allowance and fitting and min(allowance, fitting)
         elif time_left < interval and path.speed.in_trains:

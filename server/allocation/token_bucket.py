@@ -36,6 +36,8 @@ class TokenBucket:
         if rate == math.inf:
             self._credit = 0.0
             return math.inf
+        if self._filled_at is None:
+            self._credit = 0.0  # what went before the first frame has long left
         elapsed = frame_time - self._filled_at if self._filled_at else self.frame_interval
         self._filled_at = frame_time
         steady = rate * self.frame_interval

@@ -23,6 +23,7 @@ class MediaClock:
         self._first_timestamp = first_timestamp
         self._index, self._ticks = -1, -self._frame_ticks
         self._time: float | None = None  # that the last timestamp stands for
+        self._started_at: float | None = None  # if the clock was read before the first frame
         self._slewed = 0.0  # seconds by which RTP time has lately given way to the source
         # Frame numbers and capture times: the latest, and those of them that came evenly.
         self._captures: deque[tuple[int, float]] = deque(maxlen=2 * _FRAMES_JUDGED)
@@ -43,12 +44,16 @@ class MediaClock:
             if self._period == self._interval and abs(off_grid) <= self._jitter:
                 off_grid -= self._slew(off_grid)
             self._ticks += round(off_grid * CLOCK_RATE)
+        elif self._started_at is not None:
+            self._ticks += round((time - self._started_at) * CLOCK_RATE)
         self._time = time
         return self._first_timestamp + int(self._ticks), time
 
     def timestamp_at(self, now: float) -> int:
         if self._time is None:
-            return self._first_timestamp
+            if self._started_at is None:
+                self._started_at = now
+            return self._first_timestamp + round((now - self._started_at) * CLOCK_RATE)
         return self._first_timestamp + round(self._ticks + (now - self._time) * CLOCK_RATE)
 
     def _measure_period(self) -> float:

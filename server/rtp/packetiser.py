@@ -7,8 +7,9 @@ from random import Random
 
 from ...common.rtp import h264_payload
 from ...common.rtp.packet import Flow, MediaPacket, write_rtp
+from ...common.side.stream import SidePacket
 from ..frames import OutgoingFrame
-from ..path.pacer import Outgoing
+from ..path.pacer import NO_MEDIA, Outgoing
 
 _KEPT_PACKETS = 4096
 
@@ -68,6 +69,13 @@ class Packetiser:
         self.resent_packets += 1
         payload = (packet.sequence % 2**16).to_bytes(2) + packet.payload
         return self._write(Flow.RESEND, self._take(Flow.RESEND), packet, packet.marker, payload)
+
+    def side(self, flow: Flow, packet: SidePacket) -> Outgoing:
+        sequence = self._take(flow)
+        header = sequence, packet.timestamp, packet.marker
+        datagram = write_rtp(flow, self.ssrc, *header, packet.payload)
+        size = len(datagram) + self._ip_overhead
+        return Outgoing(flow, sequence, NO_MEDIA, datagram, size, packet.is_copy)
 
     def _take(self, flow: Flow) -> int:
         self._next[flow] += 1

@@ -1,7 +1,7 @@
 """What the sender knows of its receiver, from RTCP."""
 
 from ...common.rtp.rtcp import Compound
-from ...common.rtp.status import ReceiverStatus
+from ...common.rtp.status import ReceiverFeatures, ReceiverStatus
 from ..settings import SenderSettings
 
 
@@ -27,6 +27,9 @@ class Peer:
     def may_answer(self) -> bool:
         """With requests that would be met."""
         return self.may_repair and not self._one_way
+
+    def understands(self, feature: ReceiverFeatures) -> bool:
+        return self.status is not None and feature in self.status.features
 
     def take(self, compound: Compound) -> bool:
         """Whether the packet is about this stream, and not about an earlier run's."""

@@ -71,9 +71,9 @@ def test_the_size_comes_back_with_the_rate():
 
 def test_a_receiver_that_does_not_say_that_it_scales_gets_the_full_size(monkeypatch):
     write = ReceiverStatus.__bytes__
-    monkeypatch.setattr(ReceiverStatus, "__bytes__", lambda own: write(replace(own, scales=False)))
+    monkeypatch.setattr(ReceiverStatus, "__bytes__", lambda own: write(replace(own, features=0)))
     record = run_call(clip(4), **SLOW)
-    assert not Compound.parse(record.feedback[-1][1]).status.scales
+    assert not Compound.parse(record.feedback[-1][1]).status.features
     assert widths(record) == [384]
 
 

@@ -1,0 +1,1 @@
+"""Streams that travel beside the video."""
