@@ -15,7 +15,8 @@ from ..common.net.address import SocketAddress
 from ..common.rtp.mtu import LARGEST_MTU
 from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, RtpPacket, read_rtp
 from ..common.rtp.rtcp import Compound, is_rtcp
-from ..common.rtp.status import ReceiverFeatures, SenderStatus
+from ..common.rtp.status import ReceiverFeatures, SenderFeatures, SenderStatus
+from ..common.sound.opus import SoundDecoder
 from .admission import Admission, Reply
 from .jitter_buffer.frames import DecodeJob
 from .rtp.mendcast_stream import MendcastStream
@@ -24,6 +25,7 @@ from .rtp.sides import ReceiverSides
 from .rtp.stream import Stream
 from .rtp.third_party import ThirdPartyStream
 from .settings import ReceiverSettings
+from .sound.receiver import HeardSound, Placer, SoundReceiver
 from .statistics import ReceiverStatistics
 from .video.fallback import Fallback
 from .video.player import Player
@@ -61,6 +63,7 @@ class Receiver:
         self._timeline = Timeline()
         self._bad_datagrams = 0
         self._has_warned = False
+        self._sound: SoundReceiver | None = None
         self.stream: Stream | None = None
         self.sides = ReceiverSides(self._ssrc, lambda: self.stream, lambda: self._admission.credit)
         self.player = self._new_player(in_order=False)
@@ -86,13 +89,31 @@ class Receiver:
             self.player,
         )
         return replace(
-            counts,
+            self._sound.add_counts(counts) if self._sound else counts,
             frames=player.frames,
             exact_frames=player.exact_frames,
             frames_decoded_again=player.playout.open.decoded_again,
             refused_packets=counts.refused_packets + player.refused,
             bad_datagrams=self._bad_datagrams,
         )
+
+    @property
+    def has_sound(self) -> bool | None:
+        """Whether the sender has; None until its first report."""
+        if not isinstance(stream := self.stream, MendcastStream):
+            return False
+        return None if stream.features is None else SenderFeatures.SOUND in stream.features
+
+    def start_sound(
+        self, new_decoder: Callable[[], SoundDecoder], hear: Callable[[HeardSound], None]
+    ) -> None:
+        """Before the first datagram. `receive` and `poll` then call `hear`, with each block."""
+
+        def current() -> tuple[Stream | None, Placer]:
+            return self.stream, partial(self._timeline.place_sound, self.player)
+
+        self._sound = SoundReceiver(new_decoder, hear, current, self._settings.even_pace)
+        self.sides.add(self._sound)
 
     def receive(
         self,

@@ -18,6 +18,9 @@ class ReceiverStatistics:
     delivered_packets: int = 0  # to the decoder, by whichever way
     damaged_packets: int = 0  # with bit errors
     refused_packets: int = 0  # for passing a limit on rate, on a frame or on memory
+    sound_seconds: float = 0.0  # given out
+    repaired_sound_seconds: float = 0.0  # of those, from a packet that filled a gap
+    concealed_sound_seconds: float = 0.0  # and guessed, or left silent
     round_trip_seconds: float | None = None
     bad_datagrams: int = 0  # stray, short or beyond reading
     frames_dropped_by_sinks: int = 0  # that an output or a reader did not take in time

@@ -10,6 +10,7 @@ from ..client.settings import ReceiverSettings
 from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
 from ..common.rtp.packet import CLOCK_RATE
+from ..common.sound.samples import Samples
 from ..server.sender import HANDSHAKE_WAIT, Sender
 from ..server.settings import SenderSettings
 from ..server.video.encoder import EncodeResult
@@ -57,7 +58,7 @@ class Call:
         self._pictures = iter(pictures)
         self._ends = ends
         self._forward, self._backward = forward, backward
-        self._start = clock.now
+        self.started_at = clock.now
         self._interval = float(1 / format.fps)
         self._waiting: list[tuple[float, Picture]] = []  # captured while the encoder was busy
         self._is_encoding = self._is_decoding = False
@@ -76,9 +77,14 @@ class Call:
     def seconds(self) -> float:
         return self.captured * self._interval
 
+    def send_sound(self, samples: Samples, captured_at: float) -> None:
+        assert self.sender.sound is not None
+        self.sender.sound.add(samples, captured_at)
+        self._serve_sender()
+
     def _await_keys(self) -> None:
-        if self.sender.has_keys or self._clock.now >= self._start + HANDSHAKE_WAIT:
-            self._start = self._clock.now
+        if self.sender.has_keys or self._clock.now >= self.started_at + HANDSHAKE_WAIT:
+            self.started_at = self._clock.now
             self._capture()
         else:
             self._serve_sender()
@@ -89,9 +95,9 @@ class Call:
         if picture is None:
             self._over_at = now + self._ends.receiver.latency + _LONGEST_WAIT
         else:
-            self._waiting.append((self._start + self.captured * self._interval, picture))
+            self._waiting.append((self.started_at + self.captured * self._interval, picture))
             self.captured += 1
-            self._clock.at(self._start + self.captured * self._interval, self._capture)
+            self._clock.at(self.started_at + self.captured * self._interval, self._capture)
         self._serve_encoder()
 
     def _serve_encoder(self) -> None:

@@ -16,8 +16,10 @@ from ..common.net.address import Address, SocketAddress
 from ..common.net.lookup import Lookup
 from ..common.net.timer import Timer
 from ..common.net.udp import UdpSocket, open_towards
+from ..common.sound.samples import Samples
 from .sender import HANDSHAKE_WAIT, IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
+from .sound.player import PlayerSplitter, sound_address
 from .statistics import SenderStatistics
 from .video.encoder import EncodeJob
 
@@ -35,6 +37,7 @@ class SenderEndpoint:
         self.on_address: Callable[[SocketAddress], None] = lambda _: None  # for each later one
         self._lookup = lookup
         self._udp: UdpSocket | None = None
+        self._splitter = PlayerSplitter()
         self._earlier_failures = 0  # to send, on sockets that are closed
         self._encoder_thread = ThreadPoolExecutor(1, "encoder")
         self._timer = Timer(self._serve)
@@ -71,6 +74,12 @@ class SenderEndpoint:
         """
         self._follow_name()
         return self._encode(self.sender.next_job(picture, captured_at, time.monotonic(), dropped))
+
+    def send_sound(self, samples: Samples, captured_at: float) -> None:
+        """After `sender.start_sound`."""
+        assert self.sender.sound is not None
+        self.sender.sound.add(samples, captured_at)
+        self._serve()
 
     async def finish(self) -> None:
         """Waits until the last frame has had time to arrive."""
@@ -121,7 +130,12 @@ class SenderEndpoint:
         if self._udp is None:
             return
         now = time.monotonic()
-        for datagram in self.sender.poll(now, time.time()):
+        datagrams = self.sender.poll(now, time.time())
+        if self.sender.sound and self.sender.sound.feeds_player and (peer := self._udp.peer):
+            datagrams, sound = self._splitter.split(datagrams)
+            for datagram in sound:
+                self._udp.send(datagram, sound_address(peer))
+        for datagram in datagrams:
             self._udp.send(datagram)
         self._timer.set(self.sender.next_deadline)
         if self.sender.has_keys:

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.errors import MalformedPacket
+from ..common.sound.opus import SoundEncoder
 from ..common.srtp.cipher import LARGEST_DATAGRAM, TAG_BYTES
 from .settings import SenderSettings
+from .sound.sender import SoundSender
 from .srtp_session import SenderSession
 from .statistics import SenderStatistics
 from .transport import Transport
@@ -43,6 +45,8 @@ class Sender:
         profile = profile_of(format, in_rows=settings.slices == "row")
         self._transport = Transport(profile, settings, seed, ip_overhead)
         self.sides = self._transport.sides
+        self.sound: SoundSender | None = None
+        self._one_way = settings.one_way_loss is not None
         self._bad_datagrams = 0
         self.has_address = True  # while its owner says otherwise, frames are skipped
 
@@ -68,7 +72,14 @@ class Sender:
 
     @property
     def statistics(self) -> SenderStatistics:
-        return replace(self._transport.statistics, bad_datagrams=self._bad_datagrams)
+        counts = replace(self._transport.statistics, bad_datagrams=self._bad_datagrams)
+        return self.sound.add_counts(counts) if self.sound else counts
+
+    def start_sound(self, encoder: SoundEncoder, for_player: bool = False) -> SoundSender:
+        """Before the first frame, so that a recording has room for it from the start."""
+        self.sound = SoundSender(encoder, self._one_way, for_player and self._srtp is None)
+        self.sides.add(self.sound)
+        return self.sound
 
     def next_job(
         self, picture: Picture, captured_at: float, now: float, dropped: int = 0

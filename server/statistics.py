@@ -18,3 +18,6 @@ class SenderStatistics:
     queue_seconds: float | None
     bad_datagrams: int  # stray, forged or beyond reading
     failed_sends: int = 0  # datagrams that the system refused, as with no route or no buffer
+    sound_bits_per_second: int = 0  # of the Opus now being sent, without headers and repair
+    sound_packets: int = 0
+    repeated_sound_packets: int = 0  # copies and resends

@@ -40,6 +40,7 @@ class Compound:
     picture_lost: bool = False
     status: SenderStatus | ReceiverStatus | None = None
     bye: bool = False
+    named_after: int | None = None  # another stream, whose CNAME this one shares
 
     def __bytes__(self) -> bytes:
         data = b"".join(self._standard_packets())
@@ -59,7 +60,8 @@ class Compound:
             yield self._packet(_RR, len(self.reports), blocks)
         else:
             yield self._packet(_SR, len(self.reports), bytes(self.sender_info) + blocks)
-        yield self._packet(_SDES, 1, bytes([_CNAME, 8]) + b"%08x\0\0" % self.ssrc)
+        name = self.ssrc if self.named_after is None else self.named_after
+        yield self._packet(_SDES, 1, bytes([_CNAME, 8]) + b"%08x\0\0" % name)
         if self.arrivals is not None:
             yield self._packet(*_ARRIVALS, self.arrivals.body())
         if self.media_ssrc is not None and self.missing:

@@ -1,0 +1,1 @@
+"""Opus packets in, samples out."""

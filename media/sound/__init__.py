@@ -1,0 +1,1 @@
+"""Opus, microphones, speakers, and the sound of files."""

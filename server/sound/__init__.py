@@ -1,0 +1,1 @@
+"""Samples in, Opus packets out."""
