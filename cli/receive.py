@@ -6,9 +6,12 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from ..common.errors import BadSetting
+from ..common.units import parse_duration
 from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
 from .key_flags import NO_KEY, KeyFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
+from .values import parsed_by
 from .web_flags import NO_WEB, WebFlags
 
 
@@ -20,6 +23,8 @@ def receive(
         list[str] | None, Parameter(allow_leading_hyphen=True, metavar="FILE|URL|-")
     ] = None,
     overwrite: bool = False,
+    near_lossless: Annotated[bool, Parameter(negative=())] = False,
+    split: Annotated[float | None, parsed_by(parse_duration, "TIME")] = None,
     once: bool = False,
     sdp: Annotated[str | None, Parameter(metavar="FILE")] = None,
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
@@ -46,6 +51,10 @@ def receive(
         be given more than once. By default, a window.
     overwrite
         Replace a file that exists.
+    near_lossless
+        Code MP4 and MKV files almost without loss, at about ten times the stream's size.
+    split
+        Start a new file after this long, such as 10min: call-0001.mp4, call-0002.mp4 and so on.
     once
         Exit when the sender ends its stream, rather than wait for the next.
     sdp
@@ -55,10 +64,14 @@ def receive(
     """
     from ..client.sdp import read_parameter_sets
     from ..common.net.address import parse_address
+    from ..media.sinks.opening import Recording, is_recording
     from .running.event_loop import run
     from .running.receiving import receive_to
 
     tls.apply()
+    recording = Recording(overwrite, near_lossless, split)
+    if split and not any(map(is_recording, output or [])):
+        raise BadSetting("--split needs a file as --output")
     address, watcher = parse_address(listen, listen=True), None
     if (page_address := page.address()) is not None:
         from ..web.watching import watch
@@ -67,4 +80,4 @@ def receive(
     parameter_sets = () if sdp is None else read_parameter_sets(sdp)
     settings = replace(receiver.settings(), key=secret.find(), parameter_sets=parameter_sets)
     outputs = output or ([] if watcher else [None])
-    run(receive_to(address, settings, outputs, overwrite, once, stats, watcher))
+    run(receive_to(address, settings, outputs, recording, once, stats, watcher))

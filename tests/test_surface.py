@@ -33,7 +33,8 @@ RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
     "send": f"size fps loop sdp stats key key-file {SENDER}",
-    "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER}",
+    "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER} "
+    "near-lossless split",
     "cameras": "",
     "netem": LINK,
     "simulate": f"runs json no-feedback cpu-speed seconds size fps key key-file "

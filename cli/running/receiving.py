@@ -15,7 +15,7 @@ from ...common.rtp.packet import CLOCK_RATE
 from ...common.tasks import Job, first_of
 from ...media.ffmpeg_decoder import FfmpegDecoder
 from ...media.sinks.base import Timing
-from ...media.sinks.opening import open_sink
+from ...media.sinks.opening import Recording, open_output
 from ...media.sinks.writer import SinkWriter
 from .stats_file import Figures, stats_file
 from .status_line import status_line
@@ -32,7 +32,7 @@ async def receive_to(
     listen: Address,
     settings: ReceiverSettings,
     outputs: Sequence[str | None],
-    overwrite: bool,
+    recording: Recording,
     once: bool,
     stats: str | None,
     watcher: Watcher | None = None,
@@ -47,7 +47,8 @@ async def receive_to(
         for onlooker in onlookers:
             onlooker(frame)
         for writer in writers:
-            writer.put(frame.picture, frame.format, _timing(frame))
+            if writer.takes_pictures:
+                writer.put(frame.picture, frame.format, _timing(frame))
 
     def figures() -> Figures:
         dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
@@ -61,7 +62,7 @@ async def receive_to(
     with ExitStack() as closing:
         try:
             for output in outputs:
-                writers.append(SinkWriter(open_sink(output, overwrite, stop), endpoint.stop))
+                writers.append(SinkWriter(open_output(output, recording, stop), endpoint.stop))
                 closing.callback(writers[-1].close)
             async with status_line(lambda: watch.describe(endpoint)), stats_file(stats, figures):
                 jobs: list[Job] = [endpoint.run(once)]

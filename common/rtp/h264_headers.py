@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..errors import MalformedPacket
+from ..nal.bits import Bits
 
 SLICE, IDR_SLICE, SEI, SPS, PPS = 1, 5, 6, 7, 8
 _BASELINE = 66
@@ -14,25 +15,6 @@ _LONGEST_SPS, _LONGEST_HEADER = 2048, 40  # bytes, as far as they are read here
 
 def type_of(unit: bytes) -> int:
     return unit[0] & 0x1F
-
-
-class _Bits:
-    def __init__(self, unit: bytes, most_bytes: int) -> None:
-        body = unit[1:most_bytes].replace(b"\0\0\3", b"\0\0")
-        self._value, self._left = int.from_bytes(body), 8 * len(body)
-
-    def fixed(self, count: int) -> int:
-        if count > self._left:
-            raise MalformedPacket("H.264 header is cut short")
-        self._left -= count
-        field, self._value = divmod(self._value, 1 << self._left)
-        return field
-
-    def golomb(self, most: int = 2**32) -> int:
-        """A signed code is as long as this unsigned one."""
-        if (field := self.fixed(2 * (self._left - self._value.bit_length()) + 1) - 1) > most:
-            raise MalformedPacket("H.264 header has a field out of range")
-        return field
 
 
 @dataclass(frozen=True)
@@ -53,6 +35,8 @@ class SliceHeader:
     bottom_field: bool | None  # None in a whole frame
     picture: tuple[object, ...]  # the same in all slices of a frame or a field
     is_baseline: bool  # by its SPS, and as far as can be seen
+    order: int  # pic_order_cnt_lsb, if `order_bits` is above 0
+    order_bits: int
 
 
 class HeaderReader:
@@ -78,13 +62,13 @@ class HeaderReader:
                 sequence = _sequence(unit)
                 self._sequences[sequence.id], self._units[SPS, sequence.id] = sequence, unit
             elif kind == PPS:
-                bits = _Bits(unit, _LONGEST_HEADER)
+                bits = Bits(unit[1:_LONGEST_HEADER])
                 own_id, sps_id, cabac = bits.golomb(255), bits.golomb(31), bits.fixed(1)
                 self._pictures[own_id], self._units[PPS, own_id] = (sps_id, bool(cabac)), unit
         return None
 
     def _slice(self, unit: bytes) -> SliceHeader | None:
-        bits = _Bits(unit, _LONGEST_HEADER)
+        bits = Bits(unit[1:_LONGEST_HEADER])
         first_macroblock, is_b = bits.golomb(), bits.golomb(9) % 5 == 1
         sps_id, cabac = self._pictures.get(bits.golomb(255), (-1, False))
         if (sps := self._sequences.get(sps_id)) is None:
@@ -96,7 +80,8 @@ class HeaderReader:
         order = bits.golomb() if sps.has_order_delta else bits.fixed(sps.order_bits)
         picture = frame_num, bottom, idr_id, order, unit[0] & 0x60 == 0
         is_baseline = sps.is_baseline and not (cabac or is_b)
-        return SliceHeader(first_macroblock, frame_num, bottom, picture, is_baseline)
+        counted = order * bool(sps.order_bits), sps.order_bits
+        return SliceHeader(first_macroblock, frame_num, bottom, picture, is_baseline, *counted)
 
 
 def is_sps(unit: bytes) -> bool:
@@ -107,7 +92,7 @@ def is_sps(unit: bytes) -> bool:
 
 
 def _sequence(unit: bytes) -> _Sequence:
-    bits = _Bits(unit, _LONGEST_SPS)
+    bits = Bits(unit[1:_LONGEST_SPS])
     profile, keeps_to_baseline = bits.fixed(8), bits.fixed(1)
     if profile not in _PLAIN_PROFILES + _HIGH_PROFILES:
         raise MalformedPacket("SPS has an unknown profile")
@@ -132,7 +117,7 @@ def _sequence(unit: bytes) -> _Sequence:
     return _Sequence(own_id, is_baseline, separate_planes, *layout)
 
 
-def _read_sample_format(bits: _Bits) -> bool:
+def _read_sample_format(bits: Bits) -> bool:
     """Returns whether the colour planes are coded apart."""
     full_chroma = bits.golomb(3) == 3
     separate_planes = full_chroma and bool(bits.fixed(1))

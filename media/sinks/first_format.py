@@ -8,7 +8,8 @@ from fractions import Fraction
 from ...codec.picture import Picture, VideoFormat
 from ...common.cadence import measure
 from ...common.limits import nearest_fps
-from .base import SinkClosed, TimedSink, Timing
+from ...common.nal.access_unit import AccessUnit
+from .base import MuxingSink, SinkClosed, TimedSink, Timing
 
 _MOST_HELD, _LONGEST_HOLD = 12, 0.3  # pictures and seconds, while the rate is measured
 _FASTEST_CAMERA = 240  # frames a second
@@ -58,6 +59,18 @@ class FirstFormat:
                 self._fit = self._fit or _fitting(first)
                 picture = self._fit(picture, format)
             self._sink.write(picture, first, timing)
+
+
+class CopyOrFirstFormat(FirstFormat):
+    """Encoded frames pass as they are."""
+
+    def __init__(self, sink: MuxingSink) -> None:
+        super().__init__(sink)
+        self._muxing = sink
+
+    def write_encoded(self, frame: AccessUnit, timing: Timing) -> None:
+        self._write_held()
+        self._muxing.write_encoded(frame, timing)
 
 
 def _rate(claimed: Fraction, is_stated: bool, steps: list[float]) -> Fraction:

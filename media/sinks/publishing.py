@@ -7,9 +7,11 @@ import av
 
 from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
+from ...common.nal.access_unit import AccessUnit
 from ..urls import without_secrets
 from .base import Timing
-from .compressing import Compressor
+from .muxer import Muxer, Video, can_start
+from .quality import FixedQuality
 from .uplink import Uplink, uplink_command
 
 _log = logging.getLogger(__name__)
@@ -21,20 +23,28 @@ _RETRY_SECONDS = 2.0
 
 
 class PublishingSink:
-    """It connects at the first picture. Pictures are dropped while the server is away."""
+    """It connects at the first picture or key frame. Video is dropped while the server is away."""
 
     def __init__(self, url: str) -> None:
         self._command = uplink_command(url)
         self._name = without_secrets(url)
-        self._open: tuple[Uplink, Compressor] | None = None
+        self._open: tuple[Uplink, Muxer] | None = None
         self._has_worked = False
         self._retry_at = 0.0
 
     def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
-        if self._open is None and time.monotonic() < self._retry_at:
+        self._write((picture, format), timing.seconds)
+
+    def write_encoded(self, frame: AccessUnit, timing: Timing) -> None:
+        self._write(frame, timing.seconds)
+
+    def _write(self, video: Video, seconds: float) -> None:
+        if self._open and not self._open[1].takes(video):
+            self._disconnect()
+        if self._open is None and (time.monotonic() < self._retry_at or not can_start(video)):
             return
-        uplink, compressor = self._open = self._open or self._connect(format)
-        compressor.write(picture, timing.seconds)
+        uplink, muxer = self._open = self._open or self._connect(video, seconds)
+        muxer.write(video, seconds)
         if uplink.broken:
             cause = self._disconnect()
             self._retry_at = time.monotonic() + _RETRY_SECONDS
@@ -45,19 +55,23 @@ class PublishingSink:
         if self._open:
             self._disconnect()
 
-    def _connect(self, format: VideoFormat) -> tuple[Uplink, Compressor]:
+    def _connect(self, first: Video, seconds: float) -> tuple[Uplink, Muxer]:
         uplink = Uplink(self._command)
         container = av.open(uplink, "w", "nut", container_options={"flush_packets": "1"})
-        wanted = _MOST_BITS_A_PIXEL * format.width * format.height * float(format.fps)
-        cap = str(round(min(max(wanted, _LOWEST_CAP), _HIGHEST_CAP)))
-        return uplink, Compressor(container, format, {**_ENCODER, "maxrate": cap, "bufsize": cap})
+        return uplink, Muxer(container, first, seconds, _quality)
 
     def _disconnect(self) -> str:
         assert self._open
-        (uplink, compressor), self._open = self._open, None
-        compressor.close()
+        (uplink, muxer), self._open = self._open, None
+        muxer.close()
         cause = uplink.stop()
         self._has_worked |= uplink.connected
         if not self._has_worked:
             raise MediaError(f"cannot publish to {self._name}: {cause}")
         return cause
+
+
+def _quality(format: VideoFormat) -> FixedQuality:
+    wanted = _MOST_BITS_A_PIXEL * format.width * format.height * float(format.fps)
+    cap = str(round(min(max(wanted, _LOWEST_CAP), _HIGHEST_CAP)))
+    return FixedQuality({**_ENCODER, "maxrate": cap, "bufsize": cap})

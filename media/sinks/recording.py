@@ -1,4 +1,4 @@
-"""A near-lossless H.264 file, written in pieces so that it plays however the process ends."""
+"""A video file, written in pieces so that it plays however the process ends."""
 
 import contextlib
 
@@ -6,12 +6,14 @@ import av
 from av.error import FFmpegError
 
 from ...codec.picture import Picture, VideoFormat
+from ...common.nal.access_unit import AccessUnit
 from ..output import Output
-from .base import SinkClosed, Timing
-from .compressing import Compressor
+from .base import SinkClosed, StreamChanged, Timing
+from .muxer import Muxer, Video, can_start
 from .pieces import Pieces
+from .quality import FixedQuality, JustEnough
 
-_ENCODER = {"preset": "ultrafast", "qp": "10"}
+_NEAR_LOSSLESS = {"preset": "ultrafast", "qp": "10"}
 _MUXER = {
     "flush_packets": "1",
     "movflags": "empty_moov+default_base_moof+frag_keyframe",
@@ -21,16 +23,27 @@ _MUXER = {
 
 
 class RecordingSink:
-    def __init__(self, output: Output, container_format: str) -> None:
+    def __init__(self, output: Output, container_format: str, near_lossless: bool) -> None:
         self._output = output
         self._container_format = container_format
         self._file = Pieces(output)
-        self._compressor: Compressor | None = None
+        self._quality = FixedQuality(_NEAR_LOSSLESS) if near_lossless else JustEnough()
+        self._muxer: Muxer | None = None
 
     def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
+        self._write((picture, format), timing.seconds)
+
+    def write_encoded(self, frame: AccessUnit, timing: Timing) -> None:
+        self._write(frame, timing.seconds)
+
+    def _write(self, video: Video, seconds: float) -> None:
+        if not (self._muxer and self._muxer.takes(video)) and not can_start(video):
+            return
+        if self._muxer and not self._muxer.takes(video):
+            raise StreamChanged(self._output.failure("the stream has changed its codec or size"))
         try:
-            self._compressor = self._compressor or self._start(format)
-            self._compressor.write(picture, timing.seconds)
+            self._muxer = self._muxer or self._start(video, seconds)
+            self._muxer.write(video, seconds)
         except FFmpegError as error:
             raise self._output.failure(error.strerror) from error
         try:
@@ -39,10 +52,10 @@ class RecordingSink:
             raise SinkClosed from error
 
     def close(self) -> None:
-        compressor, self._compressor = self._compressor, None
+        muxer, self._muxer = self._muxer, None
         try:
-            if compressor:
-                compressor.close()
+            if muxer:
+                muxer.close()
                 with contextlib.suppress(BrokenPipeError):
                     self._file.commit()
         except FFmpegError as error:
@@ -50,6 +63,6 @@ class RecordingSink:
         finally:
             self._output.close()
 
-    def _start(self, format: VideoFormat) -> Compressor:
+    def _start(self, first: Video, seconds: float) -> Muxer:
         container = av.open(self._file, "w", self._container_format, container_options=dict(_MUXER))
-        return Compressor(container, format, _ENCODER)
+        return Muxer(container, first, seconds, lambda _: self._quality)

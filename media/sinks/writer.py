@@ -5,13 +5,18 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import cast
 
 from ...codec.picture import Picture, VideoFormat
 from ...common.bounded_queue import BoundedQueue
-from .base import Sink, SinkClosed, Timing
+from ...common.nal.access_unit import AccessUnit
+from .base import AnySink, EncodedSink, Sink, SinkClosed, Timing
+from .parts import Parts
 
-_QUEUE_MEMORY = 24e6  # bytes of pictures
+_QUEUE_MEMORY = 24e6  # bytes
 _SHORTEST_QUEUE, _LONGEST_QUEUE = 2, 32
+_MOST_ENCODED = 1024  # frames
 _PATIENCE = 2.0  # seconds that `close` waits for a sink that takes nothing
 _HURRY = 1.0  # after Ctrl-C: seconds for the pictures that wait, and as long again for the rest
 
@@ -19,11 +24,16 @@ _HURRY = 1.0  # after Ctrl-C: seconds for the pictures that wait, and as long ag
 class SinkWriter:
     """`on_end` is called on the event loop when the sink has closed or failed."""
 
-    def __init__(self, sink: Sink, on_end: Callable[[], None]) -> None:
+    def __init__(self, sink: AnySink, on_end: Callable[[], None]) -> None:
         self._sink = sink
+        inner = sink.sink if isinstance(sink, Parts) else sink
+        self.takes_pictures = isinstance(inner, Sink)
+        self.takes_encoded = isinstance(inner, EncodedSink)
+        self._frame_bytes = 0.0  # a running mean, of encoded frames
+        self._dropped_before_key = self._skipped = 0
         self._on_end: Callable[[], None] | None = on_end
         self._writing_since: float | None = None
-        self._queue = BoundedQueue[tuple[Picture, VideoFormat, Timing | None]](_LONGEST_QUEUE)
+        self._queue = BoundedQueue[Callable[[], None]](_LONGEST_QUEUE)
         self._error: Exception | None = None
         self._loop = asyncio.get_running_loop()
         self._thread = threading.Thread(target=self._run, name="sink", daemon=True)
@@ -31,12 +41,19 @@ class SinkWriter:
 
     @property
     def dropped(self) -> int:
-        return self._queue.dropped
+        return self._queue.dropped + self._skipped
 
     def put(self, picture: Picture, format: VideoFormat, timing: Timing | None = None) -> None:
+        sink = cast(Sink, self._sink)
         room = int(_QUEUE_MEMORY / (1.5 * picture.width * picture.height))
         self._queue.capacity = min(max(room, _SHORTEST_QUEUE), _LONGEST_QUEUE)
-        self._queue.put((picture, format, timing))
+        self._queue.put(partial(sink.write, picture, format, timing))
+
+    def put_encoded(self, frame: AccessUnit, timing: Timing, has_key_frames: bool = True) -> None:
+        """Once a frame is dropped, so are all up to the next key frame, if there are any."""
+        self._frame_bytes += (frame.size - self._frame_bytes) / _LONGEST_QUEUE
+        self._queue.capacity = min(int(_QUEUE_MEMORY / self._frame_bytes) + 1, _MOST_ENCODED)
+        self._queue.put(partial(self._write_encoded, frame, timing, has_key_frames))
 
     def close(self) -> None:
         """Writes what is waiting, and raises the sink's fault if it had one.
@@ -52,6 +69,14 @@ class SinkWriter:
             self._drain()
         if self._error is not None:
             raise self._error
+
+    def _write_encoded(self, frame: AccessUnit, timing: Timing, has_key_frames: bool) -> None:
+        if frame.key or not has_key_frames:
+            self._dropped_before_key = self._queue.dropped
+        if self._dropped_before_key == self._queue.dropped:
+            cast(EncodedSink, self._sink).write_encoded(frame, timing)
+        else:
+            self._skipped += 1
 
     def _drain(self) -> None:
         waiting = None
@@ -69,9 +94,9 @@ class SinkWriter:
     def _run(self) -> None:
         try:
             with contextlib.closing(self._sink), contextlib.suppress(SinkClosed):
-                while waiting := self._queue.take():
+                while write := self._queue.take():
                     self._writing_since = time.monotonic()
-                    self._sink.write(*waiting)
+                    write()
                     self._writing_since = None
         except Exception as error:
             self._error = error

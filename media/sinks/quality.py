@@ -1,0 +1,57 @@
+"""How finely x264 codes the pictures of a recording or for a server."""
+
+import math
+from collections.abc import Mapping
+from typing import Protocol
+
+_AIM, _LEAST = 42.0, 40.5  # dB of luma
+_DECIBELS_A_STEP = 0.65  # of the quantiser
+_FINEST, _FIRST, _COARSEST = 12, 24, 30
+_FEWEST_FRAMES = 4  # since the last key frame, before another is worth its size
+_MEMORY = 0.25  # the weight of the newest frame
+
+
+class Quality(Protocol):
+    @property
+    def options(self) -> Mapping[str, str]:
+        """A change takes a new encoder, and so a key frame."""
+        ...
+
+    def note(self, mean_squared_error: float, ends_group: bool) -> None:
+        """Of the last frame, if the options have x264 measure it."""
+        ...
+
+
+class FixedQuality:
+    def __init__(self, options: Mapping[str, str]) -> None:
+        self.options = options
+
+    def note(self, mean_squared_error: float, ends_group: bool) -> None:
+        pass
+
+
+class JustEnough:
+    """Steers the quantiser to one PSNR, since no one quantiser suits both noise and blur.
+
+    What came at a low rate is smooth, and takes a coarse one. So the size follows the stream's.
+    """
+
+    def __init__(self) -> None:
+        self._qp = _FIRST
+        self._frames = 0
+        self._recent = self._worst = math.inf  # dB
+
+    @property
+    def options(self) -> Mapping[str, str]:
+        params = "stitchable=1:psy=0"  # the parameter sets must not depend on the quantiser
+        return {"preset": "veryfast", "qp": str(self._qp), "flags": "+psnr", "x264-params": params}
+
+    def note(self, mean_squared_error: float, ends_group: bool) -> None:
+        psnr = 10 * math.log10(255**2 / max(mean_squared_error, 0.01))
+        self._recent = self._recent + _MEMORY * (psnr - self._recent) if self._frames else psnr
+        self._worst, self._frames = min(self._worst, self._recent), self._frames + 1
+        falls_short = self._recent < _LEAST and self._qp > _FINEST
+        if ends_group or (falls_short and self._frames >= _FEWEST_FRAMES):
+            steps = int((self._worst - _AIM) / _DECIBELS_A_STEP)
+            self._qp = min(max(self._qp + steps, _FINEST), _COARSEST)
+            self._frames, self._worst = 0, math.inf
