@@ -115,6 +115,8 @@ class Sender:
 
     def finish(self, now: float) -> None:
         """No frame follows. `finished` turns true once the last one has had time to arrive."""
+        if self.sound:
+            self.sound.finish()
         self._transport.finish(now)
 
     def leave(self, now: float) -> None:

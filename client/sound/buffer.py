@@ -11,7 +11,7 @@ from ...common.sound.wire import Gap
 _MOST_WAITING = 600  # packets: more than the longest latency holds
 _STEP = 960  # samples that are concealed at a time
 _LONGEST_GUESS = 5760  # samples; a longer gap goes on as silence
-_GRACE = 2  # frame times that a gap is always given, for the copies that are on their way
+_GRACE = 3  # frame times that a gap is always given, for the copies that are on their way
 
 
 class Block(NamedTuple):

@@ -91,7 +91,7 @@ class SoundReceiver:
         self._ask_at = now + max(_ASK_EVERY, _ASK_SHARE * (link.round_trip or 0.0))
         self._play(now)
         track = self._tracks[-1]
-        if link.is_silent or link.round_trip is None:
+        if link.is_silent:
             return []
         gaps = islice(track.buffer.gaps, MOST_GAPS)
         return [SidePacket(write_request((at + track.wire_offset, count) for at, count in gaps))]

@@ -5,7 +5,7 @@ from typing import Protocol
 from ..errors import MalformedPacket
 from .samples import Samples
 
-LOOKAHEAD = 312  # samples by which a decoder's output lags the encoder's input
+LOOKAHEAD = 120  # samples by which a decoder's output lags the encoder's input
 
 _LONGEST = 5760  # samples in a packet
 # By the first byte's top five bits: SILK, hybrid, then CELT.

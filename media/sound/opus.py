@@ -77,6 +77,7 @@ def _open_encoder(frame_samples: int, bitrate: int) -> av.AudioCodecContext:
     codec.options = {
         "frame_duration": str(1000 * frame_samples // SAMPLE_RATE),
         "vbr": "off",  # so the cost is known beforehand, and sizes betray no words (RFC 6562)
-        "compression_level": "5",
+        # Only the transform coder. At low rates the one for speech mutes loud tones, such as alarms.
+        "application": "lowdelay",
     }
     return codec

@@ -6,25 +6,24 @@ from typing import NamedTuple
 from ...common.side.stream import LinkState
 from ...common.sound.samples import SAMPLE_RATE
 
-# Sound may take the geometric mean of this and the link's rate: a tenth of 2 Mbit/s.
-_PIVOT = 20_000 / 8  # bytes a second
+# Sound may take the geometric mean of this and the link's rate: a ninth of 2 Mbit/s.
+_PIVOT = 25_000 / 8  # bytes a second
 _LARGEST_SHARE = 0.7
+_TOLERANCE = 1.1  # times the budget that the present mode may take, so that it does not flap
+_PATIENCE = 2.0  # seconds for which a better mode must have fitted
 _UNREPAIRED = 0.002  # the share of frames that copies should leave to be resent
 _MOST_COPIES = 3
-_PATIENCE = 2.0  # seconds for which a better mode must have fitted
+_LOSS_AT_FIRST, _FIRST_SECONDS = 0.04, 1.0  # feared until the loss is measured
+_AFTER_SILENCE, _DOUBLING = 14_000 / 8, 0.75  # bytes a second, and seconds
 
 
 class Mode(NamedTuple):
     bitrate: int
     samples: int  # in a packet; longer ones spend less on headers
 
-    @property
-    def payload_bytes(self) -> int:
-        return self.bitrate * self.samples // (8 * SAMPLE_RATE)
-
     def cost(self, link: LinkState) -> float:
         """Bytes a second on the wire, with no copies."""
-        return (self.payload_bytes + link.overhead) * SAMPLE_RATE / self.samples
+        return self.bitrate / 8 + link.overhead * SAMPLE_RATE / self.samples
 
 
 _MODES = (
@@ -41,20 +40,30 @@ class Plan:
         self.mode = _MODES[0]
         self.copies = 0
         self._needed_at = -math.inf  # when nothing better than `mode` last fitted
+        self._silent_at = -math.inf
+        self._measured_at = math.inf
 
     def update(self, link: LinkState, may_copy: bool, now: float) -> None:
-        if link.is_silent:  # all that is sent may be piling up in a modem
-            self.mode, self.copies, self._needed_at = _MODES[-1], 0, -math.inf
-            return
-        budget = min(math.sqrt(_PIVOT * link.rate), _LARGEST_SHARE * link.rate)
-        wanted = _copies_for(link.loss) * may_copy
-        usable = (mode for mode in _MODES if mode.payload_bytes <= link.largest_payload)
-        best = next((m for m in usable if (1 + wanted) * m.cost(link) <= budget), _MODES[-2])
-        if best.cost(link) > budget:
-            best = _MODES[-1]
-        if best <= self.mode or now > self._needed_at + _PATIENCE:
+        if link.understood:
+            self._measured_at = min(self._measured_at, now + _FIRST_SECONDS)
+        is_new = bool(link.understood) and now < self._measured_at
+        wanted = _copies_for(max(link.loss, _LOSS_AT_FIRST * is_new)) * may_copy
+        budget = self._budget(link, now)
+
+        def sendings(mode: Mode) -> float:
+            return budget * (_TOLERANCE if mode == self.mode else 1) / mode.cost(link)
+
+        count = max(1, int(min(sendings(_MODES[-1]), 1 + wanted)))
+        best = next((mode for mode in _MODES if sendings(mode) >= count), _MODES[-1])
+        if best <= self.mode or is_new or now > self._needed_at + _PATIENCE:
             self.mode, self._needed_at = best, now
-        self.copies = max(0, int(min(wanted, budget / self.mode.cost(link) - 1)))
+        self.copies = count - 1
+
+    def _budget(self, link: LinkState, now: float) -> float:
+        """After a silence the rate may be far too high, and a flooded link cannot be measured."""
+        self._silent_at = now if link.is_silent else self._silent_at
+        ceiling = _AFTER_SILENCE * 2 ** min((now - self._silent_at) / _DOUBLING, 10)
+        return min(math.sqrt(_PIVOT * link.rate), _LARGEST_SHARE * link.rate, ceiling)
 
 
 def _copies_for(loss: float) -> int:

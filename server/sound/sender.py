@@ -62,6 +62,9 @@ class SoundSender:
         self._blocks.append((samples, captured_at))
         self._has_news = True
 
+    def finish(self) -> None:
+        self._paused_at = -math.inf
+
     def add_counts(self, counts: SenderStatistics) -> SenderStatistics:
         return replace(
             counts,
@@ -111,7 +114,8 @@ class SoundSender:
             if (age := now - captured_at) < _STALE + len(samples) / SAMPLE_RATE:
                 timestamp = link.video_timestamp - round(age * CLOCK_RATE)
                 self._framer.add(samples, position_of(timestamp))
-                self._paused_at = now + _PAUSE
+                if self._paused_at > -math.inf:
+                    self._paused_at = now + _PAUSE
         if is_paused := now >= self._paused_at:
             self._paused_at = math.inf
         bitrate, count = self._plan.mode
