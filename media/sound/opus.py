@@ -77,7 +77,7 @@ def _open_encoder(frame_samples: int, bitrate: int) -> av.AudioCodecContext:
     codec.options = {
         "frame_duration": str(1000 * frame_samples // SAMPLE_RATE),
         "vbr": "off",  # so the cost is known beforehand, and sizes betray no words (RFC 6562)
-        # Only the transform coder. At low rates the one for speech mutes loud tones, such as alarms.
+        # Only the transform coder: at low rates the speech coder mutes loud tones, like alarms.
         "application": "lowdelay",
     }
     return codec

@@ -20,6 +20,8 @@ from .speed_meter import SpeedMeter
 
 _ANSWER_GRACE, _LONGEST_GRACE = 0.025, 0.3  # seconds
 _LONGEST_ROUND_TRIP = 10  # seconds; a report that shows more is garbled
+# A flooded queue never passes two packets in a row, so its speed shows only in the lone ones.
+_FLOOD_LOSSES, _FLOOD_ARRIVALS = 3, 3  # before each, and how many such in a row
 
 
 class Path:
@@ -44,7 +46,7 @@ class Path:
         self._echoed_report = 0
         self._previous: SentPacket | None = None  # the last to arrive
         self._last_delays = 0.0, 0.0
-        self._sent = 0
+        self._sent = self._lone_arrivals = 0
         self._last_unmeasured = -1  # the last packet that was sent fast with no feedback
         self._even_until = 0.0  # when a link of just the allowed rate would be idle
 
@@ -161,12 +163,18 @@ class Path:
     def _take_arrival(self, packet: SentPacket) -> None:
         self.delay.add_arrival(packet, self.speed.recent)
         before, self._previous = self._previous, packet
-        if before is None or before.number + 1 != packet.number:
-            return  # there is no telling how long the link was busy with a lost packet
+        if before is None:
+            return
         assert packet.arrived_at is not None
         assert before.arrived_at is not None
         gap = packet.arrived_at - before.arrived_at
-        if packet.after_pause:
+        lost = packet.number - before.number - 1
+        self._lone_arrivals = self._lone_arrivals + 1 if lost >= _FLOOD_LOSSES else 0
+        if self._lone_arrivals >= _FLOOD_ARRIVALS:
+            self.speed.add_first(packet.size, gap, gap, packet.arrived_at)
+        elif lost:
+            return  # there is no telling how long the link was busy with a lost packet
+        elif packet.after_pause:
             self.speed.add_first(packet.size, packet.queue, gap, packet.arrived_at)
         else:
             self.speed.add_train(
