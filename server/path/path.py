@@ -22,6 +22,7 @@ _ANSWER_GRACE, _LONGEST_GRACE = 0.025, 0.3  # seconds
 _LONGEST_ROUND_TRIP = 10  # seconds; a report that shows more is garbled
 # A flooded queue never passes two packets in a row, so its speed shows only in the lone ones.
 _FLOOD_LOSSES, _FLOOD_ARRIVALS = 3, 3  # before each, and how many such in a row
+_FLOOD_DELAY = 0.03  # seconds; with less, it was not a queue that dropped the others
 
 
 class Path:
@@ -169,7 +170,8 @@ class Path:
         assert before.arrived_at is not None
         gap = packet.arrived_at - before.arrived_at
         lost = packet.number - before.number - 1
-        self._lone_arrivals = self._lone_arrivals + 1 if lost >= _FLOOD_LOSSES else 0
+        is_lone = lost >= _FLOOD_LOSSES and packet.delay > _FLOOD_DELAY
+        self._lone_arrivals = self._lone_arrivals + 1 if is_lone else 0
         if self._lone_arrivals >= _FLOOD_ARRIVALS:
             self.speed.add_first(packet.size, gap, gap, packet.arrived_at)
         elif lost:
