@@ -8,6 +8,7 @@ from cyclopts import Parameter
 
 from ..common.errors import BadSetting
 from ..common.units import parse_duration
+from .data_flags import NO_DATA, DataFlags
 from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
 from .key_flags import NO_KEY, KeyFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
@@ -30,6 +31,7 @@ def receive(
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
     page: WebFlags = NO_WEB,
+    data: DataFlags = NO_DATA,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
     tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
@@ -39,6 +41,7 @@ def receive(
 
         mendcast receive :5004
         mendcast receive :5004 --web
+        mendcast receive :5004 --data-to localhost:14550
         mendcast receive :5004 --latency 300ms --output call.mp4
         mendcast receive :5004 --output - | ffplay -fflags nobuffer -
 
@@ -78,6 +81,11 @@ def receive(
 
         watcher = partial(watch, page_address)
     parameter_sets = () if sdp is None else read_parameter_sets(sdp)
-    settings = replace(receiver.settings(), key=secret.find(), parameter_sets=parameter_sets)
+    settings = replace(
+        receiver.settings(),
+        key=secret.find(),
+        parameter_sets=parameter_sets,
+        data_max_age=data.data_max_age,
+    )
     outputs = output or ([] if watcher else [None])
-    run(receive_to(address, settings, outputs, recording, once, stats, watcher))
+    run(receive_to(address, settings, outputs, recording, once, stats, data.plan(), watcher))

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from .data_flags import NO_DATA, DataFlags
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
 from .key_flags import NO_KEY, KeyFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
@@ -23,6 +24,7 @@ def send(
     sdp: Annotated[str | None, FILE_OR_DASH] = None,
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
+    data: DataFlags = NO_DATA,
     sender: SenderFlags = DEFAULT_SENDER,
     tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
@@ -32,6 +34,7 @@ def send(
 
         mendcast send camera 192.168.1.20:5004
         mendcast send clip.mp4 192.168.1.20:5004 --max-bitrate 1000k
+        mendcast send camera 192.168.1.20:5004 --data-listen 14550
         ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
 
     Parameters
@@ -59,4 +62,5 @@ def send(
     tls.apply()
     address = parse_address(target, listen=False)
     opener = partial(open_source, source, size, fps, loop)
-    run(send_from(opener, address, replace(sender.settings(), key=secret.find()), stats, sdp))
+    settings = replace(sender.settings(), key=secret.find(), data_max_age=data.data_max_age)
+    run(send_from(opener, address, settings, stats, sdp, data.plan()))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from ..common.data.message import Message
 from ..common.net.address import Address, SocketAddress
 from ..common.net.timer import Timer
 from ..common.net.udp import UdpSocket, open_udp
@@ -64,6 +65,15 @@ class ReceiverEndpoint:
         self._once = once
         self._serve()
         await asyncio.shield(self._stopped)
+
+    def open_data(self, on_message: Callable[[Message], None]) -> None:
+        self.receiver.data.on_message = on_message
+        self.receiver.data.open()
+        self._serve()
+
+    def send_message(self, message: Message) -> None:
+        self.receiver.data.send(message, time.monotonic())
+        self._serve()
 
     def stop(self, error: BaseException | None = None) -> None:
         if self._stopped.done():

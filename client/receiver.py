@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from ..codec.conceal.registry import concealment
 from ..codec.decoder import Decoder
+from ..common.data.stream import DataStream
 from ..common.errors import MalformedPacket
 from ..common.net.address import SocketAddress
 from ..common.rtp.mtu import LARGEST_MTU
@@ -66,6 +67,10 @@ class Receiver:
         self._sound: SoundReceiver | None = None
         self.stream: Stream | None = None
         self.sides = ReceiverSides(self._ssrc, lambda: self.stream, lambda: self._admission.credit)
+        self.data = DataStream(
+            seed, settings.data_max_age, is_receiver=True, has_key=bool(settings.key)
+        )
+        self.sides.add(self.data)
         self.player = self._new_player(in_order=False)
         self._earlier: list[tuple[Stream, Player]] = []  # replaced while frames waited their turn
 
@@ -95,6 +100,7 @@ class Receiver:
             frames_decoded_again=player.playout.open.decoded_again,
             refused_packets=counts.refused_packets + player.refused,
             bad_datagrams=self._bad_datagrams,
+            **vars(self.data.statistics),
         )
 
     @property

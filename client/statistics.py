@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from ..common.data.message import MessageStatistics
+
 
 @dataclass(frozen=True, kw_only=True)
-class ReceiverStatistics:
-    """Counts are of the current stream, but for the last two."""
+class ReceiverStatistics(MessageStatistics):
+    """Counts are of the current stream, but for the last two and those of messages."""
 
     frames: int = 0  # shown
     exact_frames: int = 0  # of those, equal to the sender's reconstruction

@@ -9,6 +9,7 @@ from ..client.receiver import Receiver
 from ..client.settings import ReceiverSettings
 from ..client.video.shown import ShownFrame
 from ..codec.picture import Picture, VideoFormat
+from ..common.data.message import Message
 from ..common.rtp.packet import CLOCK_RATE
 from ..common.sound.samples import Samples
 from ..server.sender import HANDSHAKE_WAIT, Sender
@@ -82,6 +83,20 @@ class Call:
         self.sender.sound.add(samples, captured_at)
         self._serve_sender()
 
+    def send_message(self, message: Message, from_receiver: bool) -> None:
+        """It may be called while a message is being delivered."""
+        if from_receiver:
+            self.receiver.data.send(message, self._receiver_now)
+        else:
+            self.sender.data.send(message, self._clock.now)
+        self._clock.at(
+            self._clock.now, self._serve_receiver if from_receiver else self._serve_sender
+        )
+
+    @property
+    def _receiver_now(self) -> float:
+        return 1000 + self._clock.now * self._ends.receiver_clock_rate
+
     def _await_keys(self) -> None:
         if self.sender.has_keys or self._clock.now >= self.started_at + HANDSHAKE_WAIT:
             self.started_at = self._clock.now
@@ -137,7 +152,7 @@ class Call:
 
     def _serve_receiver(self, datagram: bytes | None = None) -> None:
         rate, receiver = self._ends.receiver_clock_rate, self.receiver
-        now = 1000 + self._clock.now * rate
+        now = self._receiver_now
         if datagram is not None:
             receiver.receive(datagram, now, unix_time=self._clock.now)
         if not self._is_decoding and (play := receiver.next_job(now)):

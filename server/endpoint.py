@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
+from ..common.data.message import Message
 from ..common.errors import NetworkError
 from ..common.net.address import Address, SocketAddress
 from ..common.net.lookup import Lookup
@@ -79,6 +80,15 @@ class SenderEndpoint:
         """After `sender.start_sound`."""
         assert self.sender.sound is not None
         self.sender.sound.add(samples, captured_at)
+        self._serve()
+
+    def open_data(self, on_message: Callable[[Message], None]) -> None:
+        self.sender.data.on_message = on_message
+        self.sender.data.open()
+        self._serve()
+
+    def send_message(self, message: Message) -> None:
+        self.sender.data.send(message, time.monotonic())
         self._serve()
 
     async def finish(self) -> None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
+from ..common.data.stream import DataStream
 from ..common.errors import MalformedPacket
 from ..common.sound.opus import SoundEncoder
 from ..common.srtp.cipher import LARGEST_DATAGRAM, TAG_BYTES
@@ -47,6 +48,14 @@ class Sender:
         self.sides = self._transport.sides
         self.sound: SoundSender | None = None
         self._one_way = settings.one_way_loss is not None
+        self.data = DataStream(
+            seed,
+            settings.data_max_age,
+            is_receiver=False,
+            has_key=self._srtp is not None,
+            is_one_way=self._one_way,
+        )
+        self.sides.add(self.data)
         self._bad_datagrams = 0
         self.has_address = True  # while its owner says otherwise, frames are skipped
 
@@ -72,7 +81,8 @@ class Sender:
 
     @property
     def statistics(self) -> SenderStatistics:
-        counts = replace(self._transport.statistics, bad_datagrams=self._bad_datagrams)
+        messages = vars(self.data.statistics)
+        counts = replace(self._transport.statistics, bad_datagrams=self._bad_datagrams, **messages)
         return self.sound.add_counts(counts) if self.sound else counts
 
     def start_sound(self, encoder: SoundEncoder, for_player: bool = False) -> SoundSender:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, get_args
 
+from ..common.data.message import check_max_age
 from ..common.errors import BadSetting
 from ..common.rtp.mtu import LARGEST_MTU, SMALLEST_MTU, SMALLEST_SECRET_MTU
 
@@ -38,6 +39,7 @@ class SenderSettings:
     key: "Key | None" = None
     threads: int | None = None  # by default two from 720p up, and else one
     adapt_size: bool = True  # code a smaller picture when the rate is low
+    data_max_age: float | None = None  # seconds; by default the other end's, or else the usual
 
     def __post_init__(self) -> None:
         choices = {
@@ -68,6 +70,7 @@ class SenderSettings:
         _require(self.keyint is None or self.keyint >= 1, "the key interval must be at least 1")
         _require((self.refresh_count or 0) >= 0, "the refresh count cannot be negative")
         _require(0 <= (self.one_way_loss or 0) < 1, "the expected loss must be below 100%")
+        check_max_age(self.data_max_age)
         _require(self.one_way_burst >= 1, "a burst is at least one packet")
         _require(self.threads is None or self.threads >= 1, "at least one thread is needed")
         _require(

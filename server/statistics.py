@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from ..common.data.message import MessageStatistics
+
 
 @dataclass(frozen=True, kw_only=True)
-class SenderStatistics:
+class SenderStatistics(MessageStatistics):
     frames: int  # encoded
     skipped_frames: int  # for want of rate, of an answer, or of CPU time
     allowed_bits_per_second: float

@@ -10,6 +10,7 @@ from dataclasses import asdict, replace
 from ...client.endpoint import ReceiverEndpoint
 from ...client.settings import ReceiverSettings
 from ...client.video.shown import ShownFrame
+from ...common.data.tunnels import TunnelPlan, Tunnels
 from ...common.net.address import Address
 from ...common.rtp.packet import CLOCK_RATE
 from ...common.tasks import Job, first_of
@@ -35,6 +36,7 @@ async def receive_to(
     recording: Recording,
     once: bool,
     stats: str | None,
+    plan: TunnelPlan,
     watcher: Watcher | None = None,
 ) -> None:
     """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
@@ -61,6 +63,9 @@ async def receive_to(
     endpoint = await ReceiverEndpoint.start(listen, settings, show, FfmpegDecoder)
     with ExitStack() as closing:
         try:
+            tunnels = await Tunnels.open(plan)
+            closing.callback(tunnels.close)
+            tunnels.attach(endpoint)
             for output in outputs:
                 writers.append(SinkWriter(open_output(output, recording, stop), endpoint.stop))
                 closing.callback(writers[-1].close)

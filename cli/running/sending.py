@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import asdict
 
+from ...common.data.tunnels import TunnelPlan, Tunnels
 from ...common.errors import MediaError
 from ...common.net.address import Address, SocketAddress
 from ...common.net.lookup import Lookup
@@ -30,15 +31,18 @@ async def send_from(
     settings: SenderSettings,
     stats: str | None,
     sdp: str | None,
+    plan: TunnelPlan,
 ) -> None:
     """Runs until cancelled or until the source ends."""
     lookup = await Lookup.start(target)
-    async with status_line(lambda: _NO_PICTURES):
-        source = await open_off_loop(opener)
-    with (
-        contextlib.closing(Capture(source)) as capture,
-        contextlib.closing(SenderEndpoint(lookup, source.format, settings)) as endpoint,
-    ):
+    with contextlib.ExitStack() as closing:
+        tunnels = closing.enter_context(contextlib.closing(await Tunnels.open(plan)))
+        async with status_line(lambda: _NO_PICTURES):
+            source = await open_off_loop(opener)
+        capture = closing.enter_context(contextlib.closing(Capture(source)))
+        endpoint = SenderEndpoint(lookup, source.format, settings)
+        closing.callback(endpoint.close)
+        tunnels.attach(endpoint)
         if sdp is not None:
             _keep_described(sdp, endpoint, lookup.peer or ("0.0.0.0", target.port))
         if source.pace is Pace.FILE:  # a file can wait, and loses nothing

@@ -1,0 +1,1 @@
+"""Messages in both directions, beside the video; see docs/data.md."""

@@ -1,0 +1,79 @@
+"""Chooses what each outgoing data packet carries: resends, then new messages, then copies."""
+
+import math
+from dataclasses import replace
+
+from ..side.stream import LinkState
+from .backlog import Backlog
+from .budget import Budget
+from .outbox import COPY_GAP, Outbox, Pending
+from .payload import HEADER_BYTES, MASK_BYTES, PIECE_BYTES, Piece
+
+ACK_DELAY = 0.025  # seconds
+_UNKNOWN_ROUND_TRIP = 0.1
+_PATIENCE_MARGIN = 0.015
+_COPIES, _ONE_WAY_COPIES = 2, 3
+_LOSSY, _LOSS_MEMORY = 0.005, 5.0  # a share of packets; seconds after a resend
+
+
+class Writer:
+    def __init__(self, budget: Budget, is_one_way: bool) -> None:
+        self.backlog, self.outbox = Backlog(), Outbox()
+        self._budget = budget
+        self._is_one_way = is_one_way
+        self._resent_at = -math.inf
+
+    def __bool__(self) -> bool:
+        return bool(self.backlog or self.outbox.pending)
+
+    @property
+    def next_deadline(self) -> float:
+        due = -math.inf if self.backlog and self.outbox.has_room else self.outbox.try_due
+        return min(max(due, self._budget.open_at), self.outbox.copy_due)
+
+    def pieces(self, room: int, link: LinkState, now: float) -> tuple[list[Piece], bool]:
+        """Those for one packet, and whether all of them have been sent before."""
+        pending = self.outbox.pending.values()
+        tries = self._tries(room, link, now) if self._budget.is_open else []
+        room -= sum(each.piece.size for each in tries)
+        copies: list[Pending] = []
+        if self.backlog or not self._budget.is_open:
+            for each in pending:
+                each.copies = 0  # they would take the place of a message
+        # A copy that rides with something else costs no headers, so it may go a little early.
+        sent_by = now - (COPY_GAP / 2 if tries else COPY_GAP) + 1e-6
+        for each in pending:
+            fits = each.piece.size <= room or not (tries or copies)
+            if each.copies and each.sent_at <= sent_by and each not in tries and fits:
+                copies.append(each)
+                each.note_copy(now)
+                room -= each.piece.size
+        is_repeat = all(each.tries for each in tries)
+        for each in tries:
+            self._resent_at = now if each.tries else self._resent_at
+            each.note_try(self._copies(link, now), self._patience(link), now)
+        if self._is_one_way:
+            self.outbox.forget_sent()
+        return [replace(each.piece, age=now - each.born_at) for each in copies + tries], is_repeat
+
+    def _tries(self, room: int, link: LinkState, now: float) -> list[Pending]:
+        due = [each for each in self.outbox.pending.values() if each.due <= now]
+        piece_bytes = link.largest_payload - HEADER_BYTES - MASK_BYTES - PIECE_BYTES
+        size = sum(each.piece.size for each in due)
+        while size < room and self.backlog and self.outbox.has_room:
+            due += (added := self.outbox.add(*self.backlog.take(), piece_bytes))
+            size += sum(each.piece.size for each in added)
+        while size > room and len(due) > 1:
+            size -= due.pop().piece.size
+        return due
+
+    def _copies(self, link: LinkState, now: float) -> int:
+        if self._is_one_way:
+            return _ONE_WAY_COPIES
+        is_lossy = link.loss > _LOSSY or now < self._resent_at + _LOSS_MEMORY
+        return _COPIES * (is_lossy and not link.is_silent)
+
+    def _patience(self, link: LinkState) -> float:
+        if self._is_one_way:
+            return math.inf
+        return 1.25 * (link.round_trip or _UNKNOWN_ROUND_TRIP) + ACK_DELAY + _PATIENCE_MARGIN
