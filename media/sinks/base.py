@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
 from ...common.nal.access_unit import AccessUnit
+from .recent_sound import RecentSound
 
 
 class SinkClosed(Exception):
@@ -23,6 +24,7 @@ class Timing:
     seconds: float  # it keeps rising from one stream to the next
     step: float | None  # since the stream's picture before, written or not; None for its first
     rate_is_stated: bool = True  # False where the format's frame rate may be anything
+    sound: RecentSound | None = None  # on the same timeline
 
 
 @runtime_checkable
@@ -48,6 +50,15 @@ class EncodedSink(Protocol):
     def close(self) -> None: ...
 
 
+@runtime_checkable
+class SoundSink(Protocol):
+    """It takes its sound from each frame's `Timing`."""
+
+    def write_sound(self) -> None:
+        """Sound goes on, though the video has stalled."""
+        ...
+
+
 AnySink = Sink | EncodedSink
 
 
@@ -59,5 +70,5 @@ class TimedSink(Protocol):
     def close(self) -> None: ...
 
 
-class MuxingSink(TimedSink, EncodedSink, Protocol):
-    """A container, which holds either."""
+class MuxingSink(TimedSink, EncodedSink, SoundSink, Protocol):
+    """A container, which holds either kind of video."""

@@ -72,6 +72,9 @@ class CopyOrFirstFormat(FirstFormat):
         self._write_held()
         self._muxing.write_encoded(frame, timing)
 
+    def write_sound(self) -> None:
+        self._muxing.write_sound()
+
 
 def _rate(claimed: Fraction, is_stated: bool, steps: list[float]) -> Fraction:
     claimed = nearest_fps(claimed) if is_stated or 1 <= claimed <= _FASTEST_CAMERA else Fraction(30)

@@ -19,6 +19,7 @@ from av.error import FFmpegError
 from ..tls import BadCertificate, connect
 
 _MICROSECONDS = "15000000"  # only matters if the parent, which is less patient, has been killed
+_NO_WAIT = {"max_interleave_delta": "1"}  # the tracks come interleaved
 _OPTIONS = {
     "flv": {"flvflags": "no_duration_filesize", "flush_packets": "1", "rw_timeout": _MICROSECONDS},
     "rtsp": {"rtsp_transport": "tcp", "timeout": _MICROSECONDS},
@@ -35,13 +36,14 @@ def _forward(url: str, muxer: str, seconds: str, authorities: str | None = None)
             print("connected", flush=True)
             for packet in source.demux():
                 if packet.size:
-                    packet.stream = server.streams.video[0]
+                    packet.stream = server.streams[packet.stream.index]
                     server.mux(packet)
 
 
 def _open(source: Any, url: str, muxer: str, tls: dict[str, str]) -> Any:  # noqa: ANN401
-    server: Any = av.open(url, "w", muxer, container_options=_OPTIONS[muxer] | tls)
-    server.add_stream_from_template(source.streams.video[0])
+    server: Any = av.open(url, "w", muxer, container_options=_OPTIONS[muxer] | _NO_WAIT | tls)
+    for stream in source.streams:
+        server.add_stream_from_template(stream)
     server.start_encoding()
     return server
 

@@ -9,7 +9,7 @@ from itertools import count
 
 from ...codec.picture import Picture, VideoFormat
 from ...common.nal.access_unit import AccessUnit
-from .base import AnySink, EncodedSink, Sink, StreamChanged, Timing
+from .base import AnySink, EncodedSink, Sink, SoundSink, StreamChanged, Timing
 
 _log = logging.getLogger(__name__)
 
@@ -57,6 +57,10 @@ class Parts:
             self._earlier = self._begin_next(), [(frame, timing)]
         self._fitting(lambda: _write_encoded(self.sink, frame, timing))
 
+    def write_sound(self) -> None:
+        if isinstance(self.sink, SoundSink):
+            self.sink.write_sound()
+
     def close(self) -> None:
         with closing(self.sink):
             self._close_earlier()
@@ -74,7 +78,9 @@ class Parts:
             write()
         except StreamChanged:
             self._begin_next().close()
-            _log.warning(f"the stream has changed its codec or size; recording to {self._name}")
+            _log.warning(
+                f"the stream has changed its codec, size or sound; recording to {self._name}"
+            )
             write()
 
     def _begin_next(self) -> AnySink:

@@ -10,13 +10,14 @@ from ...common.errors import MediaError
 from ...common.nal.access_unit import AccessUnit
 from ..urls import without_secrets
 from .base import Timing
-from .muxer import Muxer, Video, can_start
+from .muxer import INTERLEAVING, Muxer, Video, can_start
 from .quality import FixedQuality
 from .uplink import Uplink, uplink_command
 
 _log = logging.getLogger(__name__)
 
 _ENCODER = {"preset": "superfast", "crf": "20", "x264-params": "repeat-headers=1"}
+_NUT = {"flush_packets": "1", **INTERLEAVING}
 _MOST_BITS_A_PIXEL = 0.15
 _LOWEST_CAP, _HIGHEST_CAP = 1e6, 50e6  # bit/s
 _RETRY_SECONDS = 2.0
@@ -33,18 +34,22 @@ class PublishingSink:
         self._retry_at = 0.0
 
     def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
-        self._write((picture, format), timing.seconds)
+        self._write((picture, format), timing)
 
     def write_encoded(self, frame: AccessUnit, timing: Timing) -> None:
-        self._write(frame, timing.seconds)
+        self._write(frame, timing)
 
-    def _write(self, video: Video, seconds: float) -> None:
-        if self._open and not self._open[1].takes(video):
+    def write_sound(self) -> None:
+        if self._open:
+            self._open[1].write_sound()
+
+    def _write(self, video: Video, timing: Timing) -> None:
+        if self._open and not self._open[1].takes(video, timing):
             self._disconnect()
         if self._open is None and (time.monotonic() < self._retry_at or not can_start(video)):
             return
-        uplink, muxer = self._open = self._open or self._connect(video, seconds)
-        muxer.write(video, seconds)
+        uplink, muxer = self._open = self._open or self._connect(video, timing)
+        muxer.write(video, timing)
         if uplink.broken:
             cause = self._disconnect()
             self._retry_at = time.monotonic() + _RETRY_SECONDS
@@ -55,10 +60,10 @@ class PublishingSink:
         if self._open:
             self._disconnect()
 
-    def _connect(self, first: Video, seconds: float) -> tuple[Uplink, Muxer]:
+    def _connect(self, first: Video, timing: Timing) -> tuple[Uplink, Muxer]:
         uplink = Uplink(self._command)
-        container = av.open(uplink, "w", "nut", container_options={"flush_packets": "1"})
-        return uplink, Muxer(container, first, seconds, _quality)
+        container = av.open(uplink, "w", "nut", container_options=_NUT)
+        return uplink, Muxer(container, first, timing, _quality)
 
     def _disconnect(self) -> str:
         assert self._open

@@ -1,6 +1,7 @@
 """A video file, written in pieces so that it plays however the process ends."""
 
 import contextlib
+from collections.abc import Generator
 
 import av
 from av.error import FFmpegError
@@ -9,7 +10,7 @@ from ...codec.picture import Picture, VideoFormat
 from ...common.nal.access_unit import AccessUnit
 from ..output import Output
 from .base import SinkClosed, StreamChanged, Timing
-from .muxer import Muxer, Video, can_start
+from .muxer import INTERLEAVING, Muxer, Video, can_start
 from .pieces import Pieces
 from .quality import FixedQuality, JustEnough
 
@@ -19,6 +20,7 @@ _MUXER = {
     "movflags": "empty_moov+default_base_moof+frag_keyframe",
     "frag_duration": "500000",
     "cluster_time_limit": "500",
+    **INTERLEAVING,
 }
 
 
@@ -31,19 +33,31 @@ class RecordingSink:
         self._muxer: Muxer | None = None
 
     def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
-        self._write((picture, format), timing.seconds)
+        self._write((picture, format), timing)
 
     def write_encoded(self, frame: AccessUnit, timing: Timing) -> None:
-        self._write(frame, timing.seconds)
+        self._write(frame, timing)
 
-    def _write(self, video: Video, seconds: float) -> None:
-        if not (self._muxer and self._muxer.takes(video)) and not can_start(video):
+    def write_sound(self) -> None:
+        if self._muxer:
+            with self._committing():
+                self._muxer.write_sound()
+
+    def _write(self, video: Video, timing: Timing) -> None:
+        fits = self._muxer is not None and self._muxer.takes(video, timing)
+        if not (fits or can_start(video)):
             return
-        if self._muxer and not self._muxer.takes(video):
-            raise StreamChanged(self._output.failure("the stream has changed its codec or size"))
+        if self._muxer and not fits:
+            change = "the stream has changed its codec, size or sound"
+            raise StreamChanged(self._output.failure(change))
+        with self._committing():
+            self._muxer = self._muxer or self._start(video, timing)
+            self._muxer.write(video, timing)
+
+    @contextlib.contextmanager
+    def _committing(self) -> Generator[None]:
         try:
-            self._muxer = self._muxer or self._start(video, seconds)
-            self._muxer.write(video, seconds)
+            yield
         except FFmpegError as error:
             raise self._output.failure(error.strerror) from error
         try:
@@ -63,6 +77,6 @@ class RecordingSink:
         finally:
             self._output.close()
 
-    def _start(self, first: Video, seconds: float) -> Muxer:
+    def _start(self, first: Video, timing: Timing) -> Muxer:
         container = av.open(self._file, "w", self._container_format, container_options=dict(_MUXER))
-        return Muxer(container, first, seconds, lambda _: self._quality)
+        return Muxer(container, first, timing, lambda _: self._quality)

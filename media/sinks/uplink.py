@@ -12,7 +12,7 @@ from ..urls import scheme_of, without_secrets
 
 _MUXERS = {"rtmp": "flv", "rtmps": "flv", "rtsp": "rtsp", "rtsps": "rtsp"}
 _FFMPEG = "ffmpeg -v error -progress pipe:1 -stats_period 9999 -probesize 32 -f nut -i pipe:0"
-_TO_SRT = "-c copy -flush_packets 1 -f mpegts"
+_TO_SRT = "-c copy -max_interleave_delta 1 -flush_packets 1 -f mpegts"
 _STALL_SECONDS, _STOP_SECONDS = 10.0, 1.5
 
 

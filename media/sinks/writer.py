@@ -11,13 +11,14 @@ from typing import cast
 from ...codec.picture import Picture, VideoFormat
 from ...common.bounded_queue import BoundedQueue
 from ...common.nal.access_unit import AccessUnit
-from .base import AnySink, EncodedSink, Sink, SinkClosed, Timing
+from .base import AnySink, EncodedSink, Sink, SinkClosed, SoundSink, Timing
 from .parts import Parts
 
 _QUEUE_MEMORY = 24e6  # bytes
 _SHORTEST_QUEUE, _LONGEST_QUEUE = 2, 32
 _MOST_ENCODED = 1024  # frames
 _PATIENCE = 2.0  # seconds that `close` waits for a sink that takes nothing
+_STALL = 0.25  # seconds with no video, after which sound is written without it
 _HURRY = 1.0  # after Ctrl-C: seconds for the pictures that wait, and as long again for the rest
 
 
@@ -34,6 +35,7 @@ class SinkWriter:
         self._on_end: Callable[[], None] | None = on_end
         self._writing_since: float | None = None
         self._queue = BoundedQueue[Callable[[], None]](_LONGEST_QUEUE)
+        self._written_at = time.monotonic()
         self._error: Exception | None = None
         self._loop = asyncio.get_running_loop()
         self._thread = threading.Thread(target=self._run, name="sink", daemon=True)
@@ -54,6 +56,13 @@ class SinkWriter:
         self._frame_bytes += (frame.size - self._frame_bytes) / _LONGEST_QUEUE
         self._queue.capacity = min(int(_QUEUE_MEMORY / self._frame_bytes) + 1, _MOST_ENCODED)
         self._queue.put(partial(self._write_encoded, frame, timing, has_key_frames))
+
+    def note_sound(self) -> None:
+        """More has come. As a rule it is written along with the next frame."""
+        is_idle = not self._queue and self._writing_since is None
+        is_stalled = is_idle and time.monotonic() > self._written_at + _STALL
+        if is_stalled and isinstance(self._sink, SoundSink):
+            self._queue.put(self._sink.write_sound)
 
     def close(self) -> None:
         """Writes what is waiting, and raises the sink's fault if it had one.
@@ -97,7 +106,7 @@ class SinkWriter:
                 while write := self._queue.take():
                     self._writing_since = time.monotonic()
                     write()
-                    self._writing_since = None
+                    self._writing_since, self._written_at = None, time.monotonic()
         except Exception as error:
             self._error = error
         if on_end := self._on_end:

@@ -1,7 +1,6 @@
 """The sound of a file or a URL, kept in step with its pictures."""
 
 import asyncio
-import logging
 import math
 import threading
 import time
@@ -16,8 +15,6 @@ from av.stream import Disposition
 
 from ...common.sound.samples import SAMPLE_RATE, Samples
 from .frames import Converter
-
-_log = logging.getLogger(__name__)
 
 _BLOCK = 960  # samples
 _MOST_BLOCKS = 8000  # a still picture may last a minute, and all its sound is read before its end
@@ -44,28 +41,22 @@ class Soundtrack:
         self._marks = WeakKeyDictionary[object, _Moment]()
         self._anchor: tuple[_Moment, float] | None = None
         self._run = 0
-        self._has_told = False
+        self.is_present = False  # known once the source is open
 
-    def tell_of_none(self, name: str) -> None:
-        if not self._has_told:
-            self._has_told = True
-            _log.warning(f"{name} has no sound; the video goes on")
-
-    def demux(self, container: InputContainer, name: str, live: bool) -> Iterator[Any]:
+    def demux(self, container: InputContainer, live: bool) -> Iterator[Any]:
         """The container's packets. A live picture never waits for its sound."""
         self._run += 1
         streams = [stream for stream in container.streams.audio if stream.codec_context]
         if not streams:
-            self.tell_of_none(name)
             return container.demux()  # pyright: ignore[reportUnknownMemberType, reportUnknownVariableType]
+        self.is_present = True
         stream = max(streams, key=lambda stream: Disposition.default in stream.disposition)
         return self._read(container, stream, 0 if live else _MOST_HELD)
 
-    def mark(self, picture: object, seconds: float | None) -> None:
+    def mark(self, picture: object, seconds: float) -> None:
         """A picture, or an encoded frame, has this time in the container that was opened last."""
-        if seconds is not None:
-            with self._lock:
-                self._marks[picture] = _Moment(self._run, seconds)
+        with self._lock:
+            self._marks[picture] = _Moment(self._run, seconds)
 
     def note_conversion(self, picture: object, converted: object) -> None:
         with self._lock:

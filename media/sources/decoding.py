@@ -16,6 +16,7 @@ from av.video.stream import VideoStream
 from ...common.errors import MediaError
 from ...common.limits import LOWEST_FPS, MOST_PIXELS, require_size
 from ..frames import layout_of
+from ..sound.soundtrack import Soundtrack
 from .deinterlacing import deinterlace
 
 DEFAULT_FPS = 30
@@ -28,16 +29,22 @@ Shaped = tuple[av.VideoFrame, Fraction]  # a frame and its pixel aspect
 
 
 class Video:
-    """Audio and cover art are passed over."""
+    """Cover art is passed over, and so is sound unless `sound` takes it."""
 
     def __init__(
-        self, container: InputContainer, name: str, live: bool, goes_on: Callable[[bool], bool]
+        self,
+        container: InputContainer,
+        name: str,
+        live: bool,
+        goes_on: Callable[[bool], bool],
+        sound: Soundtrack | None = None,
     ) -> None:
         """`goes_on` is told of each packet whether it is video, and may end the reading."""
         self._goes_on = goes_on
         self._container = container
         self._name = name
         self._live = live
+        self._sound = sound
         self._stream = _video_stream(container, name)
         self._codec = self._stream.codec_context
         require_size(name, self._codec.width, self._codec.height)
@@ -82,8 +89,9 @@ class Video:
 
     def _frames(self) -> Iterator[av.VideoFrame]:
         """Skips damaged packets, and gives all that there is of a file that was cut short."""
+        container, sound = self._container, self._sound
         try:
-            for packet in self._container.demux():
+            for packet in sound.demux(container, self._live) if sound else container.demux():
                 is_video = packet.stream.index == self._stream.index
                 if not self._goes_on(is_video):
                     return

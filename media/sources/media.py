@@ -15,6 +15,7 @@ from ...common.errors import MediaError
 from ...common.limits import SIZE_RULE
 from .. import tls
 from ..fitting import Fitter, natural_format, resized
+from ..sound.soundtrack import Soundtrack
 from ..urls import scheme_of
 from .base import Pace, Timed
 from .byte_stream import ByteStream
@@ -47,6 +48,7 @@ class MediaSource:
         fps: Fraction | None,
         remote: bool = False,
         hurry: bool = False,
+        sound: Soundtrack | None = None,
     ) -> None:
         """`origin` is as FFmpeg wants it, `name` is for messages, and `hurry` for reconnecting."""
         self._piped = isinstance(origin, ByteStream) and origin.live
@@ -60,6 +62,7 @@ class MediaSource:
         self._abandoned = threading.Event()
         self._asked_fps = fps
         self._hurry = hurry
+        self._sound = sound
         self._fitted: tuple[av.VideoFrame, Picture] | None = None
         self._decoded = ReadAhead(self._read(size), self._watchdog)
         try:
@@ -95,6 +98,8 @@ class MediaSource:
                 self._fitted = shaped[0], self._fitter.fit(*shaped)
             except FFmpegError as error:
                 raise self._unreadable(error) from error
+            if self._sound and shaped[0].pts is not None:
+                self._sound.mark(self._fitted[1], shaped[0].time)
         return self._fitted[1]
 
     def _unreadable(self, error: FFmpegError) -> MediaError:
@@ -136,7 +141,7 @@ class MediaSource:
     ) -> Iterator[tuple[float | None, Shaped]]:
         """Sets `pace` and `format` before the first frame."""
         live = self._piped or (self._watchdog is not None and not _has_an_end(container))
-        video = Video(container, self._name, live, self._goes_on)
+        video = Video(container, self._name, live, self._goes_on, self._sound)
         frames = iter(video)
         if (first := next(frames, None)) is None:
             raise MediaError(

@@ -4,6 +4,7 @@ import os
 import re
 from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ...common.errors import BadSetting, MediaError
 from ..urls import scheme_of, without_secrets
@@ -12,6 +13,9 @@ from .base import Pace, Source
 from .byte_stream import ByteStream
 from .looping import LoopingSource
 from .reconnecting import ReconnectingSource
+
+if TYPE_CHECKING:
+    from ..sound.soundtrack import Soundtrack
 
 SCENE = "scene"
 _CAMERA = re.compile(r"camera(?::(.+))?|(/dev/(?:video\d+|v4l/.+))")
@@ -23,11 +27,13 @@ def open_source(
     fps: Fraction | float | None = None,
     loop: bool = False,
     reconnect: bool = True,
+    sound: "Soundtrack | None" = None,
 ) -> Source:
     """`name` is a file, a URL, `-` for standard input, `camera`, `camera:N` or `scene`.
 
     `size` scales the pictures, and `fps` drops or repeats them. Blocks until the format is known.
     With `reconnect`, a camera or a URL with no length is opened again whenever it ends or fails.
+    `sound` gets that of a file or a URL.
     """
     rate = Fraction(fps).limit_denominator(1001) if fps else None
     if name == SCENE:
@@ -40,17 +46,22 @@ def open_source(
             raise BadSetting(
                 f"--loop needs a file, not {'a camera' if camera else 'standard input'}"
             )
-        return LoopingSource(partial(open_source, name, size), rate)
+        return LoopingSource(partial(open_source, name, size, sound=sound), rate)
     if camera:
         return _open_camera(camera[1] or camera[2] or "0", size, rate, reconnect)
     if scheme_of(name) and not os.path.exists(name):
-        return _open_url(name, size, rate, reconnect)
+        return _open_url(name, size, rate, reconnect, sound)
     stream = ByteStream(name)
     try:
-        return _open_stream(stream, name, size, rate)
+        return _open_stream(stream, name, size, rate, sound)
     except BaseException:
         stream.close()
         raise
+
+
+def is_container(name: str) -> bool:
+    """Whether it may have sound of its own."""
+    return name != SCENE and not _CAMERA.fullmatch(name)
 
 
 def _open_camera(
@@ -66,7 +77,11 @@ def _open_camera(
 
 
 def _open_url(
-    url: str, size: tuple[int, int] | None, fps: Fraction | None, reconnect: bool
+    url: str,
+    size: tuple[int, int] | None,
+    fps: Fraction | None,
+    reconnect: bool,
+    sound: "Soundtrack | None",
 ) -> Source:
     from ..tls import warn_if_unchecked
     from .media import MediaSource
@@ -77,17 +92,21 @@ def _open_url(
     name = without_secrets(url)
     warn_if_unchecked(url)
     if scheme == "srt":
-        connect = partial(SrtSource, url, size)
+        connect = partial(SrtSource, url, size, sound=sound)
     else:
-        connect = partial(MediaSource, url, name, size, remote=True)
+        connect = partial(MediaSource, url, name, size, remote=True, sound=sound)
     first = connect(fps)
     if not reconnect or first.pace is Pace.FILE:
         return first
-    return ReconnectingSource(first, partial(connect, hurry=True), name)
+    return ReconnectingSource(first, partial(connect, hurry=True), name, sound)
 
 
 def _open_stream(
-    stream: ByteStream, path: str, size: tuple[int, int] | None, fps: Fraction | None
+    stream: ByteStream,
+    path: str,
+    size: tuple[int, int] | None,
+    fps: Fraction | None,
+    sound: "Soundtrack | None",
 ) -> Source:
     start = stream.peek(len(MAGIC))
     if not start:
@@ -99,6 +118,6 @@ def _open_stream(
     from .media import MediaSource
 
     if stream.live or path == "-":
-        return MediaSource(stream, stream.name, size, fps)
+        return MediaSource(stream, stream.name, size, fps, sound=sound)
     stream.close()
-    return MediaSource(f"file:{path}", path, size, fps)
+    return MediaSource(f"file:{path}", path, size, fps, sound=sound)

@@ -5,13 +5,16 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from fractions import Fraction
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ...codec.picture import Picture
 from ...common.errors import MediaError
 from ..tls import BadCertificate
 from .base import Source, Timed
 from .refitting import refitter
+
+if TYPE_CHECKING:
+    from ..sound.soundtrack import Soundtrack
 
 Item = TypeVar("Item")
 
@@ -23,10 +26,17 @@ _RETRY_SECONDS = 0.5
 class ReconnectingSource:
     """Later connections are fitted to the format of the first."""
 
-    def __init__(self, first: Source, connect: Callable[[Fraction], Source], name: str) -> None:
+    def __init__(
+        self,
+        first: Source,
+        connect: Callable[[Fraction], Source],
+        name: str,
+        sound: "Soundtrack | None" = None,
+    ) -> None:
         """`connect` takes the frame rate, and `name` is for messages."""
         self._connect = connect
         self._name = name
+        self._sound = sound
         self._source = first
         self._closed = threading.Event()
         self.format = first.format
@@ -44,7 +54,11 @@ class ReconnectingSource:
 
     def _timed(self, source: Source) -> Iterator[Timed]:
         refit = refitter(source.format, self.format)
-        return ((time, refit(picture)) for time, picture in source.timed())
+        for time, picture in source.timed():
+            fitted = refit(picture)
+            if self._sound:
+                self._sound.note_conversion(picture, fitted)
+            yield time, fitted
 
     def _endless(self, read: Callable[[Source], Iterator[Item]]) -> Iterator[Item]:
         while True:

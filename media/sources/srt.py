@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from ...common.errors import MediaError
 from ..children import require_ffmpeg, start_child, stop_child
+from ..sound.soundtrack import Soundtrack
 from ..urls import without_secrets
 from .byte_stream import ByteStream
 from .media import MediaSource
@@ -18,7 +19,12 @@ _TO_PIPE = "-map 0 -c copy -flush_packets 1 -f data pipe:1"
 
 class SrtSource(MediaSource):
     def __init__(
-        self, url: str, size: tuple[int, int] | None, fps: Fraction | None, hurry: bool = False
+        self,
+        url: str,
+        size: tuple[int, int] | None,
+        fps: Fraction | None,
+        hurry: bool = False,
+        sound: Soundtrack | None = None,
     ) -> None:
         require_ffmpeg("an srt:// source")
         name, command = without_secrets(url), [*_FROM.split(), *_AS_BYTES.split(), url]
@@ -29,7 +35,7 @@ class SrtSource(MediaSource):
             with child.stdout:
                 stream = ByteStream(f"/dev/fd/{child.stdout.fileno()}")
             try:
-                super().__init__(stream, name, size, fps, remote=True, hurry=hurry)
+                super().__init__(stream, name, size, fps, remote=True, hurry=hurry, sound=sound)
             except MediaError as error:
                 stream.close()
                 self._stop()

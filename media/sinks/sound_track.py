@@ -1,0 +1,57 @@
+"""Sound into a container, as AAC, which every player and server takes."""
+
+import math
+from typing import Any
+
+from av.container import OutputContainer
+
+from ...common.sound.samples import SAMPLE_RATE, Tape
+from ..sound.frames import SAMPLE_TIME, audio_frame_of
+from .recent_sound import RecentSound
+
+_BITRATE = 128_000
+_FRAME = 1024  # samples, and the encoder's delay
+_PATIENCE = 1.0  # seconds that sound may be behind the pictures, before silence takes its place
+_LAST_WAIT = 0.3  # seconds, for the sound of a file's last pictures
+_LONGEST_SILENCE = 60 * SAMPLE_RATE  # a longer wait for a sender is left as a gap in the times
+
+
+class SoundTrack:
+    """It has no gaps, since many players would close them and so lose step."""
+
+    def __init__(self, container: OutputContainer, sound: RecentSound, start: float) -> None:
+        self._container: Any = container  # as the packets in av's stubs are untyped
+        self._stream = self._container.add_stream("aac", SAMPLE_RATE, {"aac_coder": "fast"})
+        self._stream.layout, self._stream.bit_rate = "stereo", _BITRATE
+        self._stream.codec_context.time_base = SAMPLE_TIME
+        self._sound = sound
+        self._start = round(start * SAMPLE_RATE)
+        self._tape = Tape()
+        # So that the first packet has the time 0: a file in pieces cannot state an earlier one.
+        self._tape.position = self._start + _FRAME
+
+    def follow(self, seconds: float) -> None:
+        """Writes what has come, up to the time of the newest picture."""
+        self._write((seconds - _PATIENCE) * SAMPLE_RATE, seconds * SAMPLE_RATE)
+
+    def go_on_alone(self) -> None:
+        self._write(-math.inf, math.inf)
+
+    def close(self, seconds: float) -> None:
+        """The pictures end at `seconds`."""
+        end = round(seconds * SAMPLE_RATE)
+        self._sound.wait_for(end, _LAST_WAIT)
+        self._write(end + _FRAME - 1, end + _FRAME - 1)
+        self._container.mux(self._stream.encode(None))
+
+    def _write(self, at_least: float, at_most: float) -> None:
+        tape = self._tape
+        for block in self._sound.after(tape.end):
+            tape.write(*block)
+        while tape.position + _FRAME <= min(max(tape.end, at_least), at_most):
+            resumes_at = round(at_least) if tape.first is None else tape.first
+            if resumes_at > tape.position + _LONGEST_SILENCE:
+                tape.position = resumes_at
+            position = tape.position - self._start
+            frame = audio_frame_of(tape.read(_FRAME), position, "fltp")
+            self._container.mux(self._stream.encode(frame))
