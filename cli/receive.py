@@ -11,6 +11,7 @@ from ..common.units import parse_duration
 from .data_flags import NO_DATA, DataFlags
 from .end_flags import DEFAULT_RECEIVER, ReceiverFlags
 from .key_flags import NO_KEY, KeyFlags
+from .sound_flags import USUAL_SOUND, ReceiveSoundFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import parsed_by
 from .web_flags import NO_WEB, WebFlags
@@ -31,6 +32,7 @@ def receive(
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
     page: WebFlags = NO_WEB,
+    sound: ReceiveSoundFlags = USUAL_SOUND,
     data: DataFlags = NO_DATA,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
     tls: TlsFlags = DEFAULT_TLS,
@@ -88,4 +90,9 @@ def receive(
         data_max_age=data.data_max_age,
     )
     outputs = output or ([] if watcher else [None])
-    run(receive_to(address, settings, outputs, recording, once, stats, data.plan(), watcher))
+    speaker = sound.speaker(is_watched=watcher is not None or not output)
+    run(
+        receive_to(
+            address, settings, outputs, recording, once, stats, data.plan(), speaker, watcher
+        )
+    )

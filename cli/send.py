@@ -1,5 +1,6 @@
 """mendcast send"""
 
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Annotated
@@ -9,6 +10,7 @@ from cyclopts import Parameter
 from .data_flags import NO_DATA, DataFlags
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
 from .key_flags import NO_KEY, KeyFlags
+from .sound_flags import NO_SOUND, SendSoundFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import FILE_OR_DASH
 
@@ -24,6 +26,7 @@ def send(
     sdp: Annotated[str | None, FILE_OR_DASH] = None,
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
+    sound: SendSoundFlags = NO_SOUND,
     data: DataFlags = NO_DATA,
     sender: SenderFlags = DEFAULT_SENDER,
     tls: TlsFlags = DEFAULT_TLS,
@@ -34,7 +37,7 @@ def send(
 
         mendcast send camera 192.168.1.20:5004
         mendcast send clip.mp4 192.168.1.20:5004 --max-bitrate 1000k
-        mendcast send camera 192.168.1.20:5004 --data-listen 14550
+        mendcast send camera 192.168.1.20:5004 --audio --data-listen 14550
         ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
 
     Parameters
@@ -58,9 +61,11 @@ def send(
     from ..media.sources.opening import open_source
     from .running.event_loop import run
     from .running.sending import send_from
+    from .running.sound import SoundInput
 
     tls.apply()
     address = parse_address(target, listen=False)
-    opener = partial(open_source, source, size, fps, loop)
     settings = replace(sender.settings(), key=secret.find(), data_max_age=data.data_max_age)
-    run(send_from(opener, address, settings, stats, sdp, data.plan()))
+    with closing(SoundInput(sound.device, source)) as heard:
+        opener = partial(open_source, source, size, fps, loop, sound=heard.soundtrack)
+        run(send_from(opener, address, settings, stats, sdp, data.plan(), heard))

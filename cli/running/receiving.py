@@ -17,7 +17,9 @@ from ...common.tasks import Job, first_of
 from ...media.ffmpeg_decoder import FfmpegDecoder
 from ...media.sinks.base import Timing
 from ...media.sinks.opening import Recording, open_output
+from ...media.sinks.recent_sound import RecentSound
 from ...media.sinks.writer import SinkWriter
+from .sound import SoundOutput
 from .stats_file import Figures, stats_file
 from .status_line import status_line
 
@@ -37,6 +39,7 @@ async def receive_to(
     once: bool,
     stats: str | None,
     plan: TunnelPlan,
+    speaker: str | None,
     watcher: Watcher | None = None,
 ) -> None:
     """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
@@ -50,7 +53,7 @@ async def receive_to(
             onlooker(frame)
         for writer in writers:
             if writer.takes_pictures:
-                writer.put(frame.picture, frame.format, _timing(frame))
+                writer.put(frame.picture, frame.format, _timing(frame, sound.recent))
 
     def figures() -> Figures:
         dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
@@ -61,6 +64,7 @@ async def receive_to(
 
     loop = asyncio.get_running_loop()
     endpoint = await ReceiverEndpoint.start(listen, settings, show, FfmpegDecoder)
+    sound = SoundOutput(endpoint.receiver, writers, speaker, settings.latency)
     with ExitStack() as closing:
         try:
             tunnels = await Tunnels.open(plan)
@@ -79,11 +83,12 @@ async def receive_to(
                 await first_of(*jobs)
         finally:
             endpoint.close()
+            sound.close()
 
 
-def _timing(frame: ShownFrame) -> Timing:
+def _timing(frame: ShownFrame, sound: RecentSound) -> Timing:
     step = None if frame.step is None else frame.step / CLOCK_RATE
-    return Timing(frame.ticks / CLOCK_RATE, step, frame.rate_is_stated)
+    return Timing(frame.ticks / CLOCK_RATE, step, frame.rate_is_stated, sound)
 
 
 class _Watch:
@@ -111,8 +116,11 @@ class _Watch:
                 " frames are shown as early as they can be"
             )
         format, loss = self._last.format, counts.lost_packets / max(counts.media_packets, 1)
-        return (
+        line = (
             f"{format.width}x{format.height}  {counts.frames} frames, "
             f"{counts.exact_frames / max(counts.frames, 1):.1%} perfect  loss {loss:.1%}  "
             f"rebuilt {counts.rebuilt_packets}  resent {counts.resent_packets}"
         )
+        if counts.sound_seconds:
+            line += f"  sound {counts.concealed_sound_seconds / counts.sound_seconds:.1%} concealed"
+        return line

@@ -18,6 +18,7 @@ from ...media.sources.base import Pace, Source
 from ...server.endpoint import SenderEndpoint
 from ...server.rtp.sdp import describe
 from ...server.settings import SenderSettings
+from .sound import SoundInput
 from .stats_file import stats_file
 from .status_line import status_line
 
@@ -32,6 +33,7 @@ async def send_from(
     stats: str | None,
     sdp: str | None,
     plan: TunnelPlan,
+    sound: SoundInput,
 ) -> None:
     """Runs until cancelled or until the source ends."""
     lookup = await Lookup.start(target)
@@ -43,6 +45,7 @@ async def send_from(
         endpoint = SenderEndpoint(lookup, source.format, settings)
         closing.callback(endpoint.close)
         tunnels.attach(endpoint)
+        sound.attach(endpoint, for_player=sdp is not None)
         if sdp is not None:
             _keep_described(sdp, endpoint, lookup.peer or ("0.0.0.0", target.port))
         if source.pace is Pace.FILE:  # a file can wait, and loses nothing
@@ -52,14 +55,17 @@ async def send_from(
             stats_file(stats, lambda: asdict(endpoint.statistics)),
         ):
             await endpoint.agree_on_keys()
-            async for captured in capture:
-                await endpoint.send(captured.picture, captured.at, captured.dropped)
+            async with sound.flowing(endpoint, float(1 / source.format.fps)):
+                async for captured in capture:
+                    sound.note_capture(captured.picture, captured.at)
+                    await endpoint.send(captured.picture, captured.at, captured.dropped)
             await endpoint.finish()
 
 
 def _keep_described(path: str, endpoint: SenderEndpoint, first: SocketAddress) -> None:
     def write(peer: SocketAddress) -> None:
-        _write_description(path, describe(peer, endpoint.sender.encoder.parameter_sets))
+        sets, sound = endpoint.sender.encoder.parameter_sets, endpoint.sender.sound
+        _write_description(path, describe(peer, sets, sound is not None))
 
     write(first)
     if os.path.isfile(path):  # a pipe takes only one
@@ -107,6 +113,8 @@ class _Watch:
         if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
             return f"{counts.frames} frames  {_NO_PICTURES}"
         line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
+        if counts.sound_bits_per_second:
+            line += f"  sound {counts.sound_bits_per_second // 1000} kbit/s"
         if self._one_way:
             return line
         # Every answer moves the smoothed round trip. Third-party receivers answer seldom.

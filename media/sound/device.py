@@ -124,7 +124,7 @@ def _find(name: str, present: list[dict[str, Any]], own_name: Callable[[Any], by
     """By its number, by the sound server's name for it, or by a part of its description."""
     if not present:
         _fail("this machine has none")
-    if not name:
+    if name in ("", "default"):
         return None
     for matches in (
         [device for at, device in enumerate(present) if name == str(at)],

@@ -26,9 +26,9 @@ Child = subprocess.Popen[bytes]
 class Microphone:
     """Gives blocks, each with the `time.monotonic` of its first sample."""
 
-    def __init__(self, name: str | None) -> None:
+    def __init__(self, name: str) -> None:
         self._blocks = BoundedQueue[tuple[Samples, float]](_MOST_BLOCKS)
-        self._device = _Device("microphone", ["record", name or ""], self._read)
+        self._device = _Device("microphone", ["record", name], self._read)
 
     async def __aiter__(self) -> AsyncIterator[tuple[Samples, float]]:
         self._blocks.keep_newest(0)
@@ -48,8 +48,8 @@ class Microphone:
 class Speaker:
     """It is opened at the first sound."""
 
-    def __init__(self, name: str | None, latency: float) -> None:
-        self._arguments = ["play", name or "", str(latency + _JITTER)]
+    def __init__(self, name: str, latency: float) -> None:
+        self._arguments = ["play", name, str(latency + _JITTER)]
         self._blocks = BoundedQueue[tuple[Samples, float]](_MOST_BLOCKS)
         self._device: _Device | None = None
 
