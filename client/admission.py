@@ -1,10 +1,13 @@
 """Who may be heard and who may be answered: the SRTP session, and a bound on replies."""
 
 import logging
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 from ..common.errors import MalformedPacket
 from ..common.net.address import SocketAddress
 from ..common.rtp.packet import Integrity, read_rtp
+from ..common.rtp.path_tag import MOST_PATHS
 from ..common.srtp.handshake import WrongKey, is_handshake
 from ..common.srtp.keys import Key
 from .srtp_session import CLOCK_TOLERANCE, ReceiverSession, StaleBeacon
@@ -14,10 +17,16 @@ _log = logging.getLogger(__name__)
 Reply = tuple[bytes, SocketAddress]
 
 
+@dataclass
+class _Peer:
+    address: SocketAddress
+    credit: int = 0  # bytes from there, less those sent there
+
+
 class Admission:
     def __init__(self, key: Key | None) -> None:
         self.peer: SocketAddress | None = None
-        self.credit = 0  # bytes from the peer, less those sent to it
+        self._paths: dict[int | None, _Peer] = {}  # the last heard is last
         self._opened = self._refused = False  # any of the peer's packets since its last hello
         self._welcomes: list[Reply] = []
         self._told: set[str] = set()
@@ -42,20 +51,27 @@ class Admission:
                 self._tell("a sender is not using a key: give it the same --key")
             raise
 
-    def note_accepted(self, size: int, source: SocketAddress) -> None:
+    def note_accepted(self, size: int, source: SocketAddress, path: int | None = None) -> None:
         if self._srtp:
             self._srtp.confirm()
             self._opened = True
-        self.credit = size + (self.credit if source == self.peer else 0)
-        self.peer = source
+        known = self._paths.pop(path, None)
+        credit = known.credit if known and known.address == source else 0
+        self.peer, self._paths[path] = source, _Peer(source, credit + size)
+        if len(self._paths) > MOST_PATHS:
+            del self._paths[next(iter(self._paths))]
 
-    def replies(self, reports: list[bytes]) -> list[Reply]:
+    def credit(self, path: int | None) -> int:
+        return self._paths[path].credit if path in self._paths else 0
+
+    def replies(self, datagrams: Iterable[tuple[bytes, int | None]]) -> list[Reply]:
         """Never more bytes than came from there, so a forged address gains an attacker nothing."""
         replies, self._welcomes = self._welcomes, []
-        for datagram in self._srtp.seal(reports) if self._srtp else reports:
-            if self.peer is not None and len(datagram) <= self.credit:
-                self.credit -= len(datagram)
-                replies.append((datagram, self.peer))
+        for plain, path in datagrams:
+            for datagram in self._srtp.seal([plain]) if self._srtp else [plain]:
+                if len(datagram) <= self.credit(path):
+                    self._paths[path].credit -= len(datagram)
+                    replies.append((datagram, self._paths[path].address))
         return replies
 
     def _greet(self, datagram: bytes, source: SocketAddress, unix_time: float) -> None:

@@ -66,7 +66,7 @@ class Receiver:
         self._has_warned = False
         self._sound: SoundReceiver | None = None
         self.stream: Stream | None = None
-        self.sides = ReceiverSides(self._ssrc, lambda: self.stream, lambda: self._admission.credit)
+        self.sides = ReceiverSides(self._ssrc, lambda: self.stream, self._admission.credit)
         self.data = DataStream(
             seed, settings.data_max_age, is_receiver=True, has_key=bool(settings.key)
         )
@@ -139,15 +139,16 @@ class Receiver:
         except MalformedPacket:
             taken = False
         if taken:
-            self._admission.note_accepted(len(datagram), source)
+            path = self.stream.feedback.path if self.stream else None
+            self._admission.note_accepted(len(datagram), source, path)
         self._bad_datagrams += not taken
         return taken
 
     def poll(self, now: float) -> list[Reply]:
         """The feedback and the side streams' packets that are due, and where they go."""
         stream = self.stream
-        due = stream and stream.feedback.due(stream.has_checksums) <= now
-        replies = self._admission.replies([stream.report(now)] if stream and due else [])
+        paths = stream.feedback.paths_due(stream.has_checksums, now) if stream else []
+        replies = self._admission.replies((stream.report(now, at), at) for at in paths if stream)
         return replies + self._admission.replies(self.sides.datagrams(now))
 
     def next_job(self, now: float) -> Callable[[], Iterator[ShownFrame]] | None:

@@ -1,7 +1,7 @@
 """One sender and one receiver, the very objects that run on sockets, on a virtual clock."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -48,7 +48,9 @@ class Call:
         forward: Carrier,
         backward: Carrier | None,
         seed: int,
+        paths: Mapping[str, tuple[Carrier, Carrier]] | None = None,
     ) -> None:
+        """`paths` are a bonded sender's, by the names in its settings; each goes both ways."""
         self.sender = Sender(format, ends.sender, seed)
         self.receiver = Receiver(ends.receiver, seed)
         self.scorer = Scorer(format, ends.receiver.latency)
@@ -58,7 +60,10 @@ class Call:
         self._clock = clock
         self._pictures = iter(pictures)
         self._ends = ends
-        self._forward, self._backward = forward, backward
+        self._paths = {"": (forward, backward), **(paths or {})}
+        self._has_way_back = backward is not None
+        if paths:
+            self.sender.use_paths(ends.sender.via, ends.sender.backup)
         self.started_at = clock.now
         self._interval = float(1 / format.fps)
         self._waiting: list[tuple[float, Picture]] = []  # captured while the encoder was busy
@@ -141,27 +146,28 @@ class Call:
         self._is_encoding = False
         self._serve_encoder()
 
-    def _serve_sender(self, feedback: bytes | None = None) -> None:
+    def _serve_sender(self, feedback: bytes | None = None, via: str = "") -> None:
         now = self._clock.now
         if feedback is not None:
-            self.sender.receive(feedback, now)
-        for datagram in self.sender.poll(now, now):
-            for arrival, data in self._forward(datagram, now):
-                self._clock.at(arrival, partial(self._serve_receiver, data))
+            self.sender.receive(feedback, now, via)
+        for datagram, name in self.sender.poll(now, now):
+            for arrival, data in self._paths[name][0](datagram, now):
+                self._clock.at(arrival, partial(self._serve_receiver, data, name))
         self._sender_timer.set(self.sender.next_deadline)
 
-    def _serve_receiver(self, datagram: bytes | None = None) -> None:
+    def _serve_receiver(self, datagram: bytes | None = None, via: str = "") -> None:
         rate, receiver = self._ends.receiver_clock_rate, self.receiver
         now = self._receiver_now
         if datagram is not None:
-            receiver.receive(datagram, now, unix_time=self._clock.now)
+            receiver.receive(datagram, now, (via, 0), self._clock.now)
         if not self._is_decoding and (play := receiver.next_job(now)):
             self._decode(play)
         due = math.inf if self._is_decoding else receiver.picture_due
-        if self._backward is not None:
-            for report, _ in receiver.poll(now):
-                for arrival, data in self._backward(report, self._clock.now):
-                    self._clock.at(arrival, partial(self._serve_sender, data))
+        if self._has_way_back:
+            for report, (name, *_) in receiver.poll(now):
+                backward = self._paths[name][1]
+                for arrival, data in backward(report, self._clock.now) if backward else ():
+                    self._clock.at(arrival, partial(self._serve_sender, data, name))
             due = min(due, receiver.feedback_due)
         self._receiver_timer.set((due - 1000) / rate)
 

@@ -140,7 +140,7 @@ class SenderEndpoint:
         if self._udp is None:
             return
         now = time.monotonic()
-        datagrams = self.sender.poll(now, time.time())
+        datagrams = [datagram for datagram, _ in self.sender.poll(now, time.time())]
         if self.sender.sound and self.sender.sound.feeds_player and (peer := self._udp.peer):
             datagrams, sound = self._splitter.split(datagrams)
             for datagram in sound:

@@ -1,18 +1,21 @@
 """The sender: pictures and feedback in, datagrams out. It does no I/O and reads no clock."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.data.stream import DataStream
 from ..common.errors import MalformedPacket
+from ..common.rtp.mtu import SMALLEST_MTU
+from ..common.rtp.path_tag import PATH_TAG_BYTES
 from ..common.sound.opus import SoundEncoder
 from ..common.srtp.cipher import LARGEST_DATAGRAM, TAG_BYTES
 from .settings import SenderSettings
 from .sound.sender import SoundSender
 from .srtp_session import SenderSession
 from .statistics import SenderStatistics
-from .transport import Transport
+from .transport import Addressed, Transport
 from .video.control import EncoderControl
 from .video.encoder import EncodeJob, EncodeResult, VideoEncoder
 from .video.profile import profile_of
@@ -41,6 +44,9 @@ class Sender:
             self._srtp = SenderSession(settings.key, settings.one_way_loss is not None)
             room = min(settings.mtu, LARGEST_DATAGRAM) - TAG_BYTES
             settings, ip_overhead = replace(settings, mtu=room, key=None), ip_overhead + TAG_BYTES
+        if settings.is_bonded:
+            settings = replace(settings, mtu=max(settings.mtu - PATH_TAG_BYTES, SMALLEST_MTU))
+            ip_overhead += PATH_TAG_BYTES
         self.encoder = VideoEncoder(format, settings, seed)
         self._control = EncoderControl(format, settings)
         profile = profile_of(format, in_rows=settings.slices == "row")
@@ -91,6 +97,10 @@ class Sender:
         self.sides.add(self.sound)
         return self.sound
 
+    def use_paths(self, via: Sequence[str], backup: Sequence[str] = ()) -> None:
+        """By any names, in place of the earlier ones. At first there is one, whose name is ""."""
+        self._transport.bond.use(via, backup)
+
     def next_job(
         self, picture: Picture, captured_at: float, now: float, dropped: int = 0
     ) -> EncodeJob | None:
@@ -105,23 +115,26 @@ class Sender:
         self._control.note_result(result, now)
         self._transport.send(result.outgoing, now)
 
-    def receive(self, datagram: bytes, now: float) -> bool:
+    def receive(self, datagram: bytes, now: float, via: str = "") -> bool:
         """Whether it came from the receiver."""
         try:
             plain = self._srtp.open(datagram) if self._srtp else datagram
             if plain is not None:
-                self._transport.receive(plain, now)
+                self._transport.receive(plain, now, via)
         except MalformedPacket:
             self._bad_datagrams += 1
             return False
         return True
 
-    def poll(self, now: float, unix_time: float = 0.0) -> list[bytes]:
+    def poll(self, now: float, unix_time: float = 0.0) -> list[Addressed]:
         """The datagrams that are due. Only the keys of a one-way link depend on `unix_time`."""
         datagrams = self._transport.poll(now)
         if self._srtp is None:
             return datagrams
-        return self._srtp.greeting(now, unix_time) + self._srtp.seal(datagrams, now)
+        srtp, paths = self._srtp, self._transport.bond.paths
+        greetings = [(hello, name) for hello in srtp.greeting(now, unix_time) for name in paths]
+        sealed = ((data, name) for plain, name in datagrams for data in srtp.seal([plain], now))
+        return [*greetings, *sealed]
 
     def finish(self, now: float) -> None:
         """No frame follows. `finished` turns true once the last one has had time to arrive."""

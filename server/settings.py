@@ -17,6 +17,7 @@ HidingName = Literal["auto", "on", "off"]
 
 LOWEST_BITRATE = 16_000
 SMALLEST_SLICE = 64
+ALL_INTERFACES = "all"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class SenderSettings:
     key: "Key | None" = None
     threads: int | None = None  # by default two from 720p up, and else one
     adapt_size: bool = True  # code a smaller picture when the rate is low
+    via: tuple[str, ...] = ()  # interfaces or local addresses to send through, or ALL_INTERFACES
+    backup: tuple[str, ...] = ()  # likewise, but used only while the others fall short
     data_max_age: float | None = None  # seconds; by default the other end's, or else the usual
 
     def __post_init__(self) -> None:
@@ -72,11 +75,19 @@ class SenderSettings:
         _require(0 <= (self.one_way_loss or 0) < 1, "the expected loss must be below 100%")
         check_max_age(self.data_max_age)
         _require(self.one_way_burst >= 1, "a burst is at least one packet")
+        _require(
+            not self.is_bonded or self.one_way_loss is None,
+            "several links need feedback from the receiver, which --one-way turns off",
+        )
         _require(self.threads is None or self.threads >= 1, "at least one thread is needed")
         _require(
             self.congestion != "off" or self.max_bitrate is not None or self.qp is not None,
             "with congestion control off, give --max-bitrate or --qp",
         )
+
+    @property
+    def is_bonded(self) -> bool:
+        return bool(self.backup) or len(self.via) > 1 or ALL_INTERFACES in self.via
 
     @property
     def adapts_size(self) -> bool:

@@ -1,8 +1,22 @@
 """What the sender counts; the fields are public."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ..common.data.message import MessageStatistics
+
+# It carries video; it answers, but is not needed or not good enough; it is a backup; it is silent.
+PathState = Literal["active", "spare", "standby", "down"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathStatistics:
+    name: str
+    state: PathState
+    allowed_bits_per_second: float
+    sent_bytes: int  # on the wire
+    loss: float | None
+    round_trip_seconds: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,3 +37,4 @@ class SenderStatistics(MessageStatistics):
     sound_bits_per_second: int = 0  # of the Opus now being sent, without headers and repair
     sound_packets: int = 0
     repeated_sound_packets: int = 0  # copies and resends
+    paths: tuple[PathStatistics, ...] = ()  # of a bonded sender

@@ -69,7 +69,7 @@ def no_resends() -> Generator[None]:
         return best_plan(replace(conditions, round_trip=conditions.round_trip and 1.0), sliding)
 
     with (
-        patched("server.transport.worth_resending", lambda *_: [])(),
+        patched("server.rtp.resender.worth_resending", lambda *_: [])(),
         patched("server.allocation.planner.best_plan", plan)(),
     ):
         yield

@@ -1,79 +1,110 @@
-"""When the receiver speaks RTCP, and the arrival figures in what it says."""
+"""The arrival figures in the receiver's reports, and the paths that they go back on."""
 
 import math
+from dataclasses import replace
 from itertools import repeat
 
-from ...common.rtp.arrival_report import ArrivalReport
+from ...common.rtp.arrival_report import ArrivalBlock, ArrivalReport
 from ...common.rtp.packet import Flow
+from ...common.rtp.path_tag import MOST_PATHS, PathTag, path_ssrc
 from ...common.rtp.reports import short_ntp_time
 from ...common.rtp.rtcp import Compound
+from ...common.rtp.status import ReceiverFeatures, ReceiverStatus
 from .arrivals import Arrivals
+from .return_path import ReturnPath
 
-_SHORTEST_GAP, _LONGEST_GAP = 0.012, 0.06  # seconds between reports
-_URGENT_GAP = 0.003
-_THIRD_PARTY_GAP = 0.5  # for a sender that reads only receiver reports
-_RATE_SHARE = 0.15  # of the bytes received, unless a loss is to be reported
 _SMALLEST_ROOM, _LARGEST_ROOM = 256, 1200  # for a report: no more than the sender's own packets
 _FIXED_BYTES = 150
 _ROOM_SHARES = {Flow.MEDIA: 0.45, Flow.PARITY: 0.2, Flow.RESEND: 0.1}
 _SIDE_SHARE = 0.2  # for sound, and for data, out of the others' room once they flow
 _BLOCK_BYTES = 10
 _NACK_SHARE = 0.25
-_LONGEST_DELAY = 2**16 - 1  # seconds since a sender report that its field can hold
+_PATH_SHARE = 0.4
+_LATELY = 0.3  # seconds
 
 
 class Feedback:
+    """A path has a number if the sender is bonded, and else is None."""
+
     def __init__(self, media_ssrc: int) -> None:
         self.arrivals = {flow: Arrivals(flow.ssrc(media_ssrc)) for flow in Flow}
         self.received_bytes = 0
-        self._sent_at = -math.inf
-        self._urgent = False
-        self._bytes_since = 0
-        self._report_bytes = 0
         self.room = _SMALLEST_ROOM
-        self._sender_report: tuple[int, float] | None = None
+        self.path: int | None = None  # that the last datagram came on
+        self._media_ssrc = media_ssrc
+        self._paths: dict[int | None, ReturnPath] = {None: ReturnPath()}  # the last heard is last
+
+    def note_path(self, path: int | None) -> None:
+        """Before anything else is noted of a datagram."""
+        if path != self.path:
+            arrivals = None if path is None else Arrivals(path_ssrc(self._media_ssrc, path))
+            self.path, self._paths[path] = path, self._paths.pop(path, None) or ReturnPath(arrivals)
+            if len(self._paths) > MOST_PATHS:
+                del self._paths[next(iter(self._paths))]
+
+    def note_tag(self, tag: PathTag | None, flow: Flow, now: float) -> None:
+        self.note_path(tag and tag.path)
+        path = self._paths[self.path]
+        if tag is None or path.arrivals is None:
+            return
+        if path.arrivals.has_lost_count(tag.sequence, now):
+            path.arrivals = Arrivals(path.arrivals.ssrc)
+        sequence, highest = path.arrivals.unwrapped(tag.sequence), path.arrivals.highest
+        path.arrivals.add(sequence, 0, now)
+        path.note_packet(urgent=highest is not None and sequence > highest + 1)
+        path.trusted_at = path.trusted_at if flow is Flow.RESEND else now
 
     def note_datagram(self, size: int, urgent: bool) -> None:
         self.received_bytes += size
         self.room = max(self.room, min(size, _LARGEST_ROOM))
-        self._bytes_since += size
-        self._urgent |= urgent
+        self._paths[self.path].note_datagram(size, urgent)
 
     def note_sender_report(self, ntp_timestamp: int, now: float) -> None:
-        self._sender_report = ntp_timestamp >> 16 & 0xFFFFFFFF, now
+        self._paths[self.path].note_sender_report(ntp_timestamp, now)
 
     def due(self, detailed: bool) -> float:
-        """Reports only ever answer packets."""
-        if not self._bytes_since:
-            return math.inf
-        if not detailed:
-            return self._sent_at + _THIRD_PARTY_GAP
-        if self._urgent:
-            return self._sent_at + _URGENT_GAP
-        affordable = _RATE_SHARE * self._bytes_since >= self._report_bytes
-        return self._sent_at + (_SHORTEST_GAP if affordable else _LONGEST_GAP)
+        return min((path.due(detailed) for path in self._paths.values()), default=math.inf)
 
-    def write(self, compound: Compound, detailed: bool, now: float) -> bytes:
+    def paths_due(self, detailed: bool, now: float) -> list[int | None]:
+        return [number for number, path in self._paths.items() if path.due(detailed) <= now]
+
+    def trusted_paths(self, now: float) -> list[int | None]:
+        """Those that the sender relies on, the last used first; else the last heard."""
+        ranked = sorted(self._paths, key=lambda number: -self._paths[number].trusted_at)
+        return [at for at in ranked if self._paths[at].trusted_at > now - _LATELY] or [self.path]
+
+    def write(
+        self, compound: Compound, detailed: bool, now: float, number: int | None = None
+    ) -> bytes:
         """Adds the arrival figures to what the caller has to say."""
-        stamp, heard_at = self._sender_report or (0, now)
-        if now - heard_at >= _LONGEST_DELAY:
-            stamp, heard_at = 0, now
+        path = self._paths[number]
         if self.arrivals[Flow.MEDIA].highest is not None:
-            report = self.arrivals[Flow.MEDIA].report(stamp, int((now - heard_at) * 2**16))
-            compound.reports = [report]
+            compound.reports = [self.arrivals[Flow.MEDIA].report(*path.echo(now))]
         if detailed:
             sides = [flow for flow in Flow if flow.is_side and self.arrivals[flow].expected]
             room = (self.room - _FIXED_BYTES - _BLOCK_BYTES * len(sides)) / (
                 1 + _SIDE_SHARE * len(sides)
             )
             compound.missing = _first_nack_items(compound.missing, int(_NACK_SHARE * room / 4))
-            counts = (int(_ROOM_SHARES.get(flow, _SIDE_SHARE) * room / 2) for flow in self.arrivals)
-            blocks = map(Arrivals.block, self.arrivals.values(), counts, repeat(now))
-            compound.arrivals = ArrivalReport([*filter(None, blocks)], short_ntp_time(now))
+            compound.arrivals = ArrivalReport(self._blocks(path, room, now), short_ntp_time(now))
+        if number is not None and isinstance(status := compound.status, ReceiverStatus):
+            # SRTCP keeps a short replay window for each SSRC, which paths would overrun together.
+            compound.ssrc = path_ssrc(compound.ssrc, number)
+            features = status.features | ReceiverFeatures.PATHS
+            compound.status = replace(status, features=features, path=number)
         datagram = bytes(compound)
-        self._sent_at, self._urgent = now, False
-        self._bytes_since, self._report_bytes = 0, len(datagram)
+        path.note_report(len(datagram), now)
         return datagram
+
+    def _blocks(self, path: ReturnPath, room: float, now: float) -> list[ArrivalBlock]:
+        flows = self.arrivals.values()
+        if path.arrivals is None:
+            counts = (int(_ROOM_SHARES.get(flow, _SIDE_SHARE) * room / 2) for flow in self.arrivals)
+            return [*filter(None, map(Arrivals.block, flows, counts, repeat(now)))]
+        own = path.arrivals.block(int(_PATH_SHARE * room / 2), now)
+        # Each flow's newest packet shows the sender that it can be decrypted.
+        newest = [arrivals.block(1, now) for arrivals in flows] if path.has_new_packets else []
+        return [*filter(None, [own, *newest])]
 
 
 def _first_nack_items(missing: list[int], items: int) -> list[int]:

@@ -57,7 +57,8 @@ class MendcastStream(Stream):
     def take_packet(self, flow: Flow, packet: RtpPacket, size: int, now: float) -> None:
         if not self._admits(now):
             return
-        self.presence.heard_at = now
+        self.presence.heard_at, in_order = now, packet.tag is None  # paths overtake each other
+        self.feedback.note_tag(packet.tag, flow, now)
         timestamp, arrivals = self._unwrapped(packet.timestamp), self.feedback.arrivals[flow]
         if not arrivals.add(arrivals.unwrapped(packet.sequence_number), timestamp, now):
             return
@@ -65,7 +66,8 @@ class MendcastStream(Stream):
         if flow is Flow.PARITY:
             new = self._repair.add_parity(packet.payload, packet.sequence_number, timestamp, now)
         else:
-            new = self._repair.add_media(self._media(flow, packet, timestamp), not flow, now)
+            media = self._media(flow, packet, timestamp)
+            new = self._repair.add_media(media, in_order and not flow, now)
             self._resent += flow is Flow.RESEND and bool(new)
         if flow is Flow.MEDIA or (flow is Flow.PARITY and is_stripe(packet.payload)):
             self.deadline.note_packet(timestamp, now)
@@ -74,13 +76,16 @@ class MendcastStream(Stream):
             self._buffer.add(media)
             if self._outlook and media.marker:
                 self._outlook.note_end(media.sequence)
-        self.feedback.note_datagram(size, urgent=self._repair.newest - newest > len(new))
+        self.feedback.note_datagram(
+            size, urgent=in_order and self._repair.newest - newest > len(new)
+        )
 
     def take_side_packet(self, flow: Flow, packet: RtpPacket, size: int, now: float) -> bool:
         """Notes it for the feedback. False if it is a duplicate, or one too many."""
         if not self._admits(now):
             return False
         self.presence.heard_at, arrivals = now, self.feedback.arrivals[flow]
+        self.feedback.note_tag(packet.tag, flow, now)
         is_new = arrivals.add(arrivals.unwrapped(packet.sequence_number), packet.timestamp, now)
         if is_new:
             self.feedback.note_datagram(size, urgent=False)
@@ -139,7 +144,7 @@ class MendcastStream(Stream):
         frames, even_pace = self._buffer.take(complete), self._outlook is not None
         return DecodeJob(frames, complete, int(due), repairable=True, even_pace=even_pace)
 
-    def report(self, now: float) -> bytes:
+    def report(self, now: float, path: int | None) -> bytes:
         progress, repair = self._progress(), self._repair
         if self._outlook and repair.complete is not None:
             progress = self._outlook.beyond(progress, repair.whole_from, repair.complete)
@@ -154,7 +159,7 @@ class MendcastStream(Stream):
             damaged=self.damaged,
             features=self.own_features,
         )
-        return self.feedback.write(compound, True, now)
+        return self.feedback.write(compound, True, now, path)
 
     @property
     def _last_slot(self) -> float:

@@ -17,20 +17,31 @@ _OVERHEAD = FRAMING_BYTES + TAG_BYTES + 48  # at most, with UDP and IPv6
 
 class ReceiverSides(SideStreams):
     def __init__(
-        self, own_ssrc: int, stream: Callable[[], Stream | None], credit: Callable[[], float]
+        self,
+        own_ssrc: int,
+        stream: Callable[[], Stream | None],
+        credit: Callable[[int | None], float],
     ) -> None:
         super().__init__(self._link_state)
         self._ssrc, self._stream, self._credit = own_ssrc, stream, credit
         random = Random(own_ssrc)
         self._sequences = {flow: random.getrandbits(15) for flow in Flow}
 
-    def datagrams(self, now: float) -> list[bytes]:
-        datagrams: list[bytes] = []
+    def datagrams(self, now: float) -> list[tuple[bytes, int | None]]:
+        """Each with its path."""
+        datagrams: list[tuple[bytes, int | None]] = []
+        turn = 0
         for flow, packet in self.poll(now):
             self._sequences[flow] += 1
             header = self._sequences[flow], packet.timestamp, packet.marker
-            datagrams.append(write_rtp(flow, self._ssrc, *header, packet.payload))
+            paths, turn = self._paths(now), turn + 1 if packet.is_copy else 0
+            datagram = write_rtp(flow, self._ssrc, *header, packet.payload)
+            datagrams.append((datagram, paths[turn % len(paths)]))
         return datagrams
+
+    def _paths(self, now: float) -> list[int | None]:
+        stream = self._stream()
+        return stream.feedback.trusted_paths(now) if stream else [None]
 
     def _link_state(self, flow: Flow, now: float) -> LinkState:
         stream = self._stream()
@@ -47,6 +58,6 @@ class ReceiverSides(SideStreams):
             overhead=_OVERHEAD,
             round_trip=stream.deadline.round_trip,
             loss=media.lost / max(1, media.expected),
-            credit=self._credit(),
+            credit=self._credit(self._paths(now)[0]),
             video_timestamp=None if origin is None else round((now - origin) * CLOCK_RATE),
         )

@@ -60,12 +60,13 @@ class Stream(ABC):
         """What the decoder can do now, if anything."""
 
     @abstractmethod
-    def report(self, now: float) -> bytes: ...
+    def report(self, now: float, path: int | None) -> bytes: ...
 
     def take_report(self, compound: Compound, size: int, now: float) -> None:
         if not self._admits(now):
             return
         self.presence.heard_at = now
+        self.feedback.note_path(compound.status and compound.status.path)
         if compound.sender_info is not None:
             self.feedback.note_sender_report(compound.sender_info.ntp_timestamp, now)
         self.presence.left |= compound.bye

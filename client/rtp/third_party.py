@@ -131,11 +131,11 @@ class ThirdPartyStream(Stream):
         due = newest.timestamp + math.floor((now - self._silent_from) * CLOCK_RATE) + 1
         return DecodeJob(frames, newest.last, due, repairable=False, ends=self._ended)
 
-    def report(self, now: float) -> bytes:
+    def report(self, now: float, path: int | None) -> bytes:
         progress = self._progress()
         compound = Compound(self._own_ssrc, media_ssrc=self.ssrc)
         compound.picture_lost = progress.exact != progress.settled
-        return self.feedback.write(compound, False, now)
+        return self.feedback.write(compound, False, now, path)
 
     def _heed(self, compound: Compound, now: float) -> None:
         if compound.bye:

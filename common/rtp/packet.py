@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
 from ..errors import MalformedPacket
+from .path_tag import PathTag
 
 CLOCK_RATE = 90_000
 MEDIA_PAYLOAD_TYPE = 96
@@ -43,7 +44,7 @@ class Integrity(Enum):
 
 @dataclass(frozen=True, slots=True)
 class RtpPacket:
-    """As it was on the wire, without its contributing sources, extension and padding."""
+    """As it was on the wire, without its contributing sources and padding."""
 
     payload_type: int
     marker: bool
@@ -51,6 +52,7 @@ class RtpPacket:
     timestamp: int
     ssrc: int
     payload: bytes
+    tag: PathTag | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,24 +76,34 @@ def write_rtp(
         timestamp % 2**32,
         flow.ssrc(media_ssrc),
     )
-    packet = header + payload
-    return packet + _CHECKS.pack(_header_check(header), crc_hqx(packet, 0xFFFF), _CHECKS.size)
+    return _with_checks(header + payload)
+
+
+def with_tag(datagram: bytes, tag: PathTag) -> bytes:
+    """For a packet from `write_rtp`."""
+    header = bytes([datagram[0] | _EXTENSION_FLAG]) + datagram[1:HEADER_BYTES]
+    return _with_checks(header + bytes(tag) + datagram[HEADER_BYTES : -_CHECKS.size])
 
 
 def read_rtp(datagram: bytes) -> tuple[RtpPacket, Integrity]:
-    """RFC 3550, section 5.1. A header extension is passed over unread."""
+    """RFC 3550, section 5.1. Any header extension but our own is passed over."""
     if len(datagram) < HEADER_BYTES or datagram[0] >> 6 != 2:
         raise MalformedPacket("RTP packet is cut short, or not of version 2")
     flags, kind, sequence, timestamp, ssrc = _HEADER.unpack_from(datagram)
-    start = HEADER_BYTES + 4 * (flags & _CSRC_COUNT)
+    start, tag = HEADER_BYTES + 4 * (flags & _CSRC_COUNT), None
     if flags & _EXTENSION_FLAG:
-        start += 4 + 4 * int.from_bytes(datagram[start + 2 : start + 4])
+        end = start + 4 + 4 * int.from_bytes(datagram[start + 2 : start + 4])
+        start, tag = end, PathTag.parse(datagram[start:end])
     padding = datagram[-1] if flags & _PADDING_FLAG else 0
     if start + padding > len(datagram) or (flags & _PADDING_FLAG and not padding):
         raise MalformedPacket("RTP packet is shorter than its header and padding")
     payload = datagram[start : len(datagram) - padding]
-    packet = RtpPacket(kind & ~_MARKER, kind >= _MARKER, sequence, timestamp, ssrc, payload)
+    packet = RtpPacket(kind & ~_MARKER, kind >= _MARKER, sequence, timestamp, ssrc, payload, tag)
     return packet, _integrity(datagram)
+
+
+def _with_checks(packet: bytes) -> bytes:
+    return packet + _CHECKS.pack(_header_check(packet), crc_hqx(packet, 0xFFFF), _CHECKS.size)
 
 
 def _header_check(datagram: bytes) -> int:

@@ -12,6 +12,7 @@ from .packet import Flow
 _VERSION = 1
 _SENDER = struct.Struct("!BBHHHL")
 _RECEIVER = struct.Struct("!BBHLHHHH")
+_PATH = struct.Struct("!B3x")
 _UNKNOWN = 0xFFFF
 
 
@@ -55,6 +56,18 @@ def _fields(layout: struct.Struct, body: bytes) -> tuple[int, ...]:
     return layout.unpack_from(body)[1:]
 
 
+def _path_field(path: int | None) -> bytes:
+    return b"" if path is None else _PATH.pack(path)
+
+
+def _path_after(layout: struct.Struct, body: bytes, flag: int) -> int | None:
+    if not body[1] & flag:
+        return None
+    if len(body) < layout.size + _PATH.size:
+        raise MalformedPacket("mendcast status is cut short")
+    return body[layout.size]
+
+
 @dataclass(frozen=True)
 class SenderStatus:
     oldest: int  # media packets before this one will not be repaired
@@ -63,6 +76,7 @@ class SenderStatus:
     round_trip: float | None  # the least seen lately, in seconds
     ended: bool = False  # no frame follows `newest`
     features: SenderFeatures = _NO_SENDER_FEATURES
+    path: int | None = None  # that it is sent on; with `PATHS`
 
     def __bytes__(self) -> bytes:
         return _SENDER.pack(
@@ -72,13 +86,17 @@ class SenderStatus:
             self.oldest % 2**16,
             self.newest % 2**16,
             self.newest_timestamp % 2**32,
-        )
+        ) + _path_field(self.path)
 
     @classmethod
     def parse(cls, body: bytes) -> "SenderStatus":
         flags, round_trip, oldest, newest, timestamp = _fields(_SENDER, body)
         seconds = None if round_trip == _UNKNOWN else round_trip / 1000
-        return cls(oldest, newest, timestamp, seconds, bool(flags & 1), SenderFeatures(flags & ~1))
+        features, path = (
+            SenderFeatures(flags & ~1),
+            _path_after(_SENDER, body, SenderFeatures.PATHS),
+        )
+        return cls(oldest, newest, timestamp, seconds, bool(flags & 1), features, path)
 
 
 @dataclass(frozen=True)
@@ -90,6 +108,7 @@ class ReceiverStatus:
     history: int  # how many frames back a late packet is still of use
     damaged: int  # packets with bit errors so far
     features: ReceiverFeatures = _NO_RECEIVER_FEATURES
+    path: int | None = None  # that it answers; with `PATHS`
 
     def __bytes__(self) -> bytes:
         return _RECEIVER.pack(
@@ -101,10 +120,13 @@ class ReceiverStatus:
             (self.exact or 0) % 2**16,
             self.history,
             self.damaged % 2**16,
-        )
+        ) + _path_field(self.path)
 
     @classmethod
     def parse(cls, body: bytes) -> "ReceiverStatus":
         flags, latency, ssrc, settled, exact, history, damaged = _fields(_RECEIVER, body)
         known = settled if flags & 1 else None, exact if flags & 2 else None
-        return cls(ssrc, latency / 1000, *known, history, damaged, ReceiverFeatures(flags & ~3))
+        path = _path_after(_RECEIVER, body, ReceiverFeatures.PATHS)
+        return cls(
+            ssrc, latency / 1000, *known, history, damaged, ReceiverFeatures(flags & ~3), path
+        )

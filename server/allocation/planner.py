@@ -3,19 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from ..bond.bond import Bond
 from ..fec.protector import PARITY_EXTRA
 from ..frames import FrameSize, StreamProfile
-from ..path.path import Path
 from ..rtp.peer import Peer
 from ..settings import SMALLEST_SLICE, SenderSettings
 from .plan import Conditions, Plan, best_plan
 
 _REPLAN_SECONDS = 0.5
 _REPLAN_CHANGE = 1.15
-_UNKNOWN_TIME = 2.0  # frames
-_LEAST_TIME = 0.35  # frames; with less the deadline is out of reach, and the receiver waits
-_LONGEST_FRAME = 0.1  # seconds; a slower stream's deadline is no further out of reach for that
-_JITTERS = 0.7  # by which a packet may come later than the quickest
 _LAST_SLICE_ROOM = 0.2  # of a slice, so that a small overshoot needs no extra packet
 _LARGE_FRAME = 1.4  # frames; such a one gets parity in proportion
 
@@ -32,44 +28,31 @@ class Planner:
         self, profile: StreamProfile, settings: SenderSettings, layout: PacketLayout
     ) -> None:
         self.plan = Plan(1, 0, 0.0)
-        self.coding_delay = 0.0  # from capture to the first packet
         self._settings = settings
         self._layout = layout
-        self.interval = float(1 / profile.fps)
         self._rows = profile.rows
         self._overhead = layout.overhead
         self._planned_at = -math.inf
         self._frame_bytes = 1.0
         self._coded_bytes: float | None = None
 
-    def time_left(self, path: Path, peer: Peer) -> float:
-        """Seconds from a frame's first packet leaving to the last moment that one is in time."""
-        status, round_trip = peer.status, path.delay.least_round_trip
-        if status is None or round_trip is None:
-            return _UNKNOWN_TIME * self.interval
-        time_left = status.latency - round_trip / 2 - path.delay.floor_rise - self.coding_delay
-        if time_left < _LEAST_TIME * min(self.interval, _LONGEST_FRAME):
-            return self.interval
-        return max(time_left - _JITTERS * path.delay.jitter, time_left / 2)
-
-    def note_frame(self, wire_bytes: int, coding_delay: float) -> None:
+    def note_frame(self, wire_bytes: int) -> None:
         coded = self._coded_bytes or wire_bytes
         self._coded_bytes = coded + (wire_bytes - coded) / 8
-        self.coding_delay += (coding_delay - self.coding_delay) / 8
 
-    def update(self, path: Path, peer: Peer, steady_bytes: float, now: float) -> None:
+    def update(self, bond: Bond, peer: Peer, steady_bytes: float, now: float) -> None:
         if self._settings.qp is not None:
             steady_bytes = (self._coded_bytes or 4000) * self.plan.packets / self.plan.media
         change = max(steady_bytes / self._frame_bytes, self._frame_bytes / steady_bytes)
         if change < _REPLAN_CHANGE and now < self._planned_at + _REPLAN_SECONDS:
             return
         self._planned_at, self._frame_bytes = now, steady_bytes
-        slices, resends = self._settings.slices, peer.takes_resends
+        slices, resends, path = self._settings.slices, peer.takes_resends, bond.lead
         conditions = Conditions(
-            channel=path.channel,
+            channel=bond.channel,
             frame_bytes=steady_bytes,
-            frame_interval=self.interval,
-            time_left=self.time_left(path, peer),
+            frame_interval=path.timing.interval,
+            time_left=path.time_left,
             round_trip=path.delay.least_round_trip if resends else None,
             overhead=self._overhead,
             largest_packet=self._layout.largest_slice + self._overhead,

@@ -2,9 +2,11 @@
 
 from collections import deque
 from dataclasses import dataclass
+from itertools import islice
 
-from ...common.rtp.arrival_report import OVER_RANGE, TICKS_PER_SECOND, ArrivalReport
+from ...common.rtp.arrival_report import OVER_RANGE, TICKS_PER_SECOND, ArrivalBlock, ArrivalReport
 from ...common.rtp.packet import Flow
+from ...common.rtp.path_tag import path_ssrc
 from ...common.serial import unwrap
 
 _OVERTAKEN_BY = 3  # a packet is lost once this many later ones arrived (RFC 5348's NDUPACK)
@@ -13,7 +15,7 @@ _MOST_PENDING = 8192
 
 @dataclass(slots=True)
 class SentPacket:
-    number: int  # counts all flows
+    number: int  # counts all flows, and is the sequence number in a path tag
     flow: Flow
     sequence: int
     newest_media: int  # the media packet that it is, repeats or protects last
@@ -28,6 +30,7 @@ class SentPacket:
     # packet gets those of its neighbours.
     delay: float = 0.0
     queue: float = 0.0
+    is_relied_on: bool = True  # not a spare, and not sent again on another path
 
     @property
     def lost(self) -> bool:
@@ -44,7 +47,8 @@ class News:
 
 
 class SendHistory:
-    def __init__(self, media_ssrc: int) -> None:
+    def __init__(self, media_ssrc: int, path: int = 0) -> None:
+        self._path_ssrc = path_ssrc(media_ssrc, path)
         self._flows = {flow.ssrc(media_ssrc): flow for flow in Flow}
         self._pending: deque[SentPacket] = deque()
         self._by_sequence: dict[tuple[Flow, int], SentPacket] = {}
@@ -70,16 +74,14 @@ class SendHistory:
         earlier = (packet.number for packet in self.in_flight() if packet.sent_at < sent_at)
         self.newest_passed = max(earlier, default=self.newest_passed)
 
-    def take(self, report: ArrivalReport, now: float) -> News:
+    def take(self, report: ArrivalReport, now: float, by_tag: bool = False) -> News:
+        """A receiver that bonds reports `by_tag`, and any other by flow."""
         self._report_time = unwrap(report.timestamp, self._report_time or report.timestamp, 32)
         reported_at = self._report_time / 2**16
         arrived: list[SentPacket] = []
         for block in report.blocks:
-            if (flow := self._flows.get(block.ssrc)) is None:
-                continue
-            self._mark_unreported(flow, block.begin)
-            for sequence, age in enumerate(block.ages, block.begin):
-                packet = self._by_sequence.get((flow, sequence % 2**16))
+            packets = self._by_tag(block) if by_tag else self._by_flow(block)
+            for packet, age in zip(packets, block.ages, strict=False):
                 if packet is None or age is None or not packet.lost:
                     continue
                 packet.unreported = age >= OVER_RANGE
@@ -93,6 +95,23 @@ class SendHistory:
         self.newest_passed = max(self.newest_passed, newest.number)
         held = reported_at - (newest.arrived_at or reported_at)
         return News(arrived, self._settle(), max(1e-4, now - newest.sent_at - held))
+
+    def _by_flow(self, block: ArrivalBlock) -> list[SentPacket | None]:
+        if (flow := self._flows.get(block.ssrc)) is None:
+            return []
+        self._mark_unreported(flow, block.begin)
+        sequences = range(block.begin, block.begin + len(block.ages))
+        return [self._by_sequence.get((flow, sequence % 2**16)) for sequence in sequences]
+
+    def _by_tag(self, block: ArrivalBlock) -> list[SentPacket | None]:
+        pending = self._pending
+        if block.ssrc != self._path_ssrc or not pending:
+            return []
+        begin = unwrap(block.begin, pending[0].number, 16) - pending[0].number
+        for packet in islice(pending, max(0, begin)):
+            packet.unreported = packet.lost
+        places = range(begin, min(begin + len(block.ages), len(pending)))
+        return [pending[at] if at >= 0 else None for at in places]
 
     def _mark_unreported(self, flow: Flow, begin: int) -> None:
         for packet in self._pending:

@@ -22,7 +22,7 @@ class Outgoing:
     newest_media: int  # the media packet that it is, repeats or protects last; else NO_MEDIA
     datagram: bytes
     size: int  # on the wire
-    is_copy: bool = False  # of the side packet before it, so best sent on another path
+    is_copy: bool = False  # of a packet that is on its way, so best sent on another path
 
 
 class Pacer:
@@ -47,14 +47,14 @@ class Pacer:
     def add(self, packet: Outgoing, now: float) -> None:
         if self.next_deadline == math.inf and self._last_slot + packet.size / self.rate < now:
             self._last_slot, self._paused = now - packet.size / self.rate, True
-        self._queues[_TURNS.get(packet.flow, _LAST_TURN)].append(packet)
+        is_spare = packet.is_copy and packet.flow is Flow.RESEND
+        self._queues[_LAST_TURN if is_spare else _TURNS.get(packet.flow, _LAST_TURN)].append(packet)
 
-    def drop_video(self) -> int:
-        """Returns the bytes dropped."""
-        before = self.waiting_bytes
+    def drop_video(self) -> list[Outgoing]:
+        dropped = [*chain.from_iterable(self._queues[_FIRST_VIDEO_TURN:])]
         for queue in self._queues[_FIRST_VIDEO_TURN:]:
             queue.clear()
-        return before - self.waiting_bytes
+        return dropped
 
     def release(self, now: float) -> Iterator[tuple[Outgoing, bool]]:
         """The packets that are due, and whether each leaves after a pause."""

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
+from ...common.rtp.packet import with_tag
+from ...common.rtp.path_tag import PathTag
 from ...common.rtp.reports import ReportBlock, short_ntp_time
 from ...common.rtp.rtcp import Compound
 from ...common.serial import unwrap
@@ -13,10 +16,13 @@ from .congestion.auto import SAFE_START
 from .congestion.registry import congestion
 from .congestion.window import Window
 from .delay_meter import DelayMeter
+from .health import Health
 from .history import News, SendHistory, SentPacket
 from .loss_meter import LossMeter
 from .pacer import Outgoing, Pacer
+from .report_timer import ReportTimer
 from .speed_meter import SpeedMeter
+from .timing import Timing
 
 _ANSWER_GRACE, _LONGEST_GRACE = 0.025, 0.3  # seconds
 _LONGEST_ROUND_TRIP = 10  # seconds; a report that shows more is garbled
@@ -28,9 +34,25 @@ _FLOOD_DELAY = 0.03  # seconds; with less, it was not a queue that dropped the o
 class Path:
     """Packets go in through `pacer` and out through `release`; `take` learns their fate."""
 
-    def __init__(self, media_ssrc: int, profile: StreamProfile, settings: SenderSettings) -> None:
+    def __init__(
+        self,
+        media_ssrc: int,
+        profile: StreamProfile,
+        settings: SenderSettings,
+        timing: Timing,
+        number: int = 0,
+        name: str = "",
+    ) -> None:
+        self.number, self.name, self.timing = number, name, timing
+        self.is_backup = False
+        self.is_stalled = False  # an answer is so late that its packets are better sent elsewhere
+        self.is_hushed = False  # it sends no reports
         self.pacer = Pacer()
-        self.history = SendHistory(media_ssrc)
+        self.reports = ReportTimer()
+        self.history = SendHistory(media_ssrc, number)
+        self.health = Health(timing.interval)
+        self.sent_bytes = 0
+        self._is_tagged = settings.is_bonded
         self.delay = DelayMeter(float(1 / profile.fps))
         self.control = congestion(settings, profile)
         self.speed = SpeedMeter(
@@ -60,6 +82,33 @@ class Path:
     def channel(self) -> Channel:
         return self._stated or self._losses.channel
 
+    @property
+    def time_left(self) -> float:
+        return self.timing.time_left(self.delay)
+
+    @property
+    def one_way_delay(self) -> float:
+        return (self.delay.least_round_trip or 0.0) / 2 + self.delay.floor_rise
+
+    @property
+    def is_contested(self) -> bool:
+        return self.window is not None and self.window.sharing.is_contested
+
+    @property
+    def next_deadline(self) -> float:
+        return min(
+            self.pacer.next_deadline, math.inf if self.is_hushed else self.reports.next_deadline
+        )
+
+    def owes_report(self, now: float) -> bool:
+        all_answered = self.history.unanswered_since() is None
+        return not self.is_hushed and self.reports.is_due(all_answered, now)
+
+    def note_report(self, size: int, now: float) -> None:
+        self.sent_bytes += size
+        self.reports.note_report(self.rate, now)
+        self.health.note_report(now)
+
     def backlog(self, at: float) -> float:
         """Bytes that a link of the allowed rate would still have to carry at that time."""
         if self.control.rate == math.inf:
@@ -87,6 +136,7 @@ class Path:
     def check_silence(self, now: float) -> None:
         if (since := self.history.unanswered_since()) is not None:
             self.control.on_silence(since, self.delay, now)
+        self.health.check(self.silence(now), self.delay.round_trip or 0.0, now)
 
     def release(self, data_limited: bool, now: float) -> Iterator[Outgoing]:
         """The packets that are due."""
@@ -94,13 +144,19 @@ class Path:
             ahead = max(0.0, self._even_until - now)
             self._even_until = now + ahead + packet.size / self.control.rate
             identity = packet.flow, packet.sequence, packet.newest_media
+            pace = now, after_pause, data_limited, ahead
             self.history.add(
                 SentPacket(
-                    self._sent, *identity, packet.size, now, after_pause, data_limited, ahead
+                    self._sent, *identity, packet.size, *pace, is_relied_on=not packet.is_copy
                 )
             )
-            self._sent += 1
-            yield packet
+            self.sent_bytes += packet.size
+            tag, self._sent = PathTag(self.number, self._sent), self._sent + 1
+            yield (
+                replace(packet, datagram=with_tag(packet.datagram, tag))
+                if self._is_tagged
+                else packet
+            )
 
     def take(
         self, compound: Compound, receiver_ssrc: int | None, newest_sent: int, now: float
@@ -115,7 +171,8 @@ class Path:
                 if compound.arrivals is None:
                     self._take_fraction(report, newest_sent, now)
         if compound.arrivals is not None:
-            self._take_news(self.history.take(compound.arrivals, now), now)
+            by_tag = compound.status is not None and compound.status.path is not None
+            self._take_news(self.history.take(compound.arrivals, now, by_tag), now)
 
     def _answer_time(self) -> float:
         """From a packet leaving the queue until we hear of it. Loss makes for false silences."""
@@ -140,6 +197,8 @@ class Path:
         self.speed.allow_for(self.delay.jitter)
         self._fill_in_delays(news.settled)
         self._losses.take(news.settled, self.rate, self.delay.floor_rise)
+        if self._is_tagged:
+            self.health.take(news.settled, self.time_left)
         if news.arrived:
             if self.is_windowed and self.window is None:
                 self.window = Window(self.speed, self.delay)

@@ -1,8 +1,12 @@
 """What the sender knows of its receiver, from RTCP."""
 
+from ...common.rtp.path_tag import path_ssrc
 from ...common.rtp.rtcp import Compound
 from ...common.rtp.status import ReceiverFeatures, ReceiverStatus
+from ...common.serial import unwrap
 from ..settings import SenderSettings
+
+_LONGEST_LAG = 60 * 2**16  # of one path's reports behind another's, in their units
 
 
 class Peer:
@@ -10,6 +14,8 @@ class Peer:
         self.status: ReceiverStatus | None = None  # None until a mendcast receiver answers
         self.receiver_ssrc: int | None = None  # likewise
         self.has_answered = False
+        self.is_current = True  # the last report was not overtaken by one on a quicker path
+        self._reported_at: int | None = None
         self.may_repair = settings.resend
         self._media_ssrc = media_ssrc
         self._one_way = settings.one_way_loss is not None
@@ -37,10 +43,22 @@ class Peer:
         if self._one_way:
             return False
         if isinstance(status, ReceiverStatus) and status.media_ssrc == ssrc:
-            self.status, self.receiver_ssrc = status, compound.ssrc
+            self._take_status(compound, status)
         elif self.status is not None:
             return False  # a mendcast receiver's packet without its status is a damaged one
         elif ssrc not in (compound.media_ssrc, *(report.ssrc for report in compound.reports)):
             return False
         self.has_answered = True
         return True
+
+    def _take_status(self, compound: Compound, status: ReceiverStatus) -> None:
+        ssrc, self.is_current = compound.ssrc, True
+        if status.path is not None and compound.arrivals is not None:
+            ssrc, time = (ssrc - path_ssrc(0, status.path)) % 2**32, compound.arrivals.timestamp
+            known = self._reported_at if ssrc == self.receiver_ssrc else None
+            newest = time if known is None else known
+            time = unwrap(time, newest, 32)
+            self.is_current = not newest - _LONGEST_LAG < time < newest
+            self._reported_at = time if self.is_current else newest
+        if self.is_current:
+            self.status, self.receiver_ssrc = status, ssrc

@@ -57,6 +57,6 @@ def test_a_sender_that_would_drop_its_old_keys_gets_new_ones_only_if_it_needs_th
 def test_nobody_is_sent_more_bytes_than_they_sent():
     admission = Admission(None)
     admission.note_accepted(1000, HERE)
-    assert admission.replies([bytes(100)]) == [(bytes(100), HERE)]
+    assert admission.replies([(bytes(100), None)]) == [(bytes(100), HERE)]
     admission.note_accepted(30, THERE)
-    assert admission.replies([bytes(100)]) == []
+    assert admission.replies([(bytes(100), None)]) == []

@@ -137,9 +137,9 @@ async def test_feedback_follows_a_sender_whose_port_changes():
             if index == 10:
                 sender._udp.close()
                 sender._udp = open_towards(sender._udp.peer, sender._on_datagram)
-                answered = sender.sender._transport._path.history.newest_passed
+                answered = sender.sender._transport.bond.lead.history.newest_passed
             await sender.send(picture, time.monotonic())
             await asyncio.sleep(1 / 30)
         await sender.finish()
-    assert sender.sender._transport._path.history.newest_passed > answered + 20
+    assert sender.sender._transport.bond.lead.history.newest_passed > answered + 20
     assert sum(frame.exact for frame in shown) > 30

@@ -74,7 +74,7 @@ def sender_target(data):
         if tick % 10 == 0 and (job := sender.next_job(CLIP.pictures[tick // 10 % 8], now, now)):
             sender.send(sender.encoder.encode(job), now)
         sender.receive(feedback[tick // 3 % len(feedback)][1], now)
-        sent += sum(len(datagram) + 28 for datagram in sender.poll(now))
+        sent += sum(len(datagram) + 28 for datagram, _ in sender.poll(now))
     return 8 * sent
 
 

@@ -29,7 +29,7 @@ def test_another_parser_sees_the_payload_without_the_checksum():
 def test_sources_extension_and_padding_are_passed_over(elements):
     head = bytes.fromhex(f"b1e00009 0000004d 0000abcd 00000005 bede0001 {elements}")
     packet, integrity = read_rtp(head + b"slice\0\0\3")
-    assert astuple(packet) == (96, True, 9, 77, 0xABCD, b"slice")
+    assert astuple(packet) == (96, True, 9, 77, 0xABCD, b"slice", None)
     assert integrity is Integrity.UNCHECKED
     with pytest.raises(MalformedPacket):
         read_rtp(head[:-2] + b"\1")

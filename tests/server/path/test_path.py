@@ -8,13 +8,16 @@ from mendcast.common.rtp.rtcp import Compound
 from mendcast.server.frames import StreamProfile
 from mendcast.server.path.pacer import Outgoing
 from mendcast.server.path.path import Path
+from mendcast.server.path.timing import Timing
 from mendcast.server.settings import SenderSettings
 
 SSRC = 7
 
 
 def new_path():
-    return Path(SSRC, StreamProfile(Fraction(30), 1e5, 1e6, 100, 9), SenderSettings())
+    return Path(
+        SSRC, StreamProfile(Fraction(30), 1e5, 1e6, 100, 9), SenderSettings(), Timing(1 / 30)
+    )
 
 
 def echo(path, sent_at, round_trip, now):

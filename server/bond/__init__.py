@@ -1,0 +1,1 @@
+"""Several paths as one link: which of them carry a frame, and which takes each packet."""

@@ -1,0 +1,33 @@
+"""Notices that a path has stopped, while there is still time to use another."""
+
+import math
+
+from ...common.rtp.packet import Flow
+from ..path.path import Path
+
+_PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.3, 0.02, 0.2  # of the time left; seconds
+_REPORT_GAP = 0.012
+
+
+def stalls_at(path: Path) -> float:
+    """Unless an answer comes first."""
+    since, delay = path.history.unanswered_since(), path.delay
+    if since is None or delay.least_round_trip is None:
+        return math.inf
+    patience = min(max(_PATIENCE_SHARE * path.time_left, _LEAST_PATIENCE), _MOST_PATIENCE)
+    return (
+        since
+        + delay.least_round_trip
+        + 2 * delay.floor_rise
+        + _REPORT_GAP
+        + patience
+        + delay.jitter
+    )
+
+
+def give_up_on(path: Path) -> list[int]:
+    """The media packets that are stuck in it. None is given twice."""
+    stuck = [packet for packet in path.history.in_flight() if packet.is_relied_on]
+    for packet in stuck:
+        packet.is_relied_on = False
+    return [packet.newest_media for packet in stuck if packet.flow in (Flow.MEDIA, Flow.RESEND)]
