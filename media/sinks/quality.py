@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
-_AIM, _LEAST = 42.0, 40.5  # dB of luma
+_LEAST, _AIM, _LAVISH = 40.2, 40.8, 43.0  # dB of luma
 _DECIBELS_A_STEP = 0.65  # of the quantiser
-_FINEST, _FIRST, _COARSEST = 12, 24, 30
+_FINEST, _FIRST, _COARSEST = 12, 25, 34
 _FEWEST_FRAMES = 4  # since the last key frame, before another is worth its size
+_TRIAL = 12  # frames, likewise, where it would only save bytes
 _MEMORY = 0.25  # the weight of the newest frame
 
 
@@ -51,7 +52,8 @@ class JustEnough:
         self._recent = self._recent + _MEMORY * (psnr - self._recent) if self._frames else psnr
         self._worst, self._frames = min(self._worst, self._recent), self._frames + 1
         falls_short = self._recent < _LEAST and self._qp > _FINEST
-        if ends_group or (falls_short and self._frames >= _FEWEST_FRAMES):
-            steps = int((self._worst - _AIM) / _DECIBELS_A_STEP)
+        is_lavish = self._worst > _LAVISH and self._qp < _COARSEST and self._frames >= _TRIAL
+        if ends_group or is_lavish or (falls_short and self._frames >= _FEWEST_FRAMES):
+            steps = math.floor((self._worst - _AIM) / _DECIBELS_A_STEP)
             self._qp = min(max(self._qp + steps, _FINEST), _COARSEST)
             self._frames, self._worst = 0, math.inf
