@@ -1,4 +1,4 @@
-"""FFmpeg's H.264 decoder, with its own concealment. FFmpeg is loaded when one is made."""
+"""FFmpeg's H.264 and H.265 decoders, with their concealment. FFmpeg is loaded when one is made."""
 
 import contextlib
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from ..codec.annexb import join_units
 from ..codec.picture import Picture, VideoFormat
+from ..common.nal.syntax import H264, Syntax
 
 _MOST_PIXELS = 4096 * 2304
 _IDR_SLICE = 5
@@ -13,10 +14,12 @@ _END_OF_SEQUENCE = b"\x0a\x80"
 
 
 class FfmpegDecoder:
-    def __init__(self, parameter_sets: Iterable[bytes]) -> None:
+    def __init__(self, parameter_sets: Iterable[bytes], syntax: Syntax = H264) -> None:
         import av
 
-        self._codec = av.CodecContext.create("h264", "r")
+        codec = av.CodecContext.create(syntax.ffmpeg_name, "r")
+        assert isinstance(codec, av.VideoCodecContext)
+        self._codec = codec
         self._codec.thread_type = "SLICE"
         self._codec.options = {"max_pixels": str(_MOST_PIXELS)}
         self._codec.extradata = join_units(parameter_sets)
@@ -36,24 +39,33 @@ class FfmpegDecoder:
         return pictures + self._decode(units, number)
 
     def drain(self) -> list[tuple[Picture, VideoFormat, int]]:
-        """Each end of sequence brings out a held picture and, unlike a flush, keeps references."""
+        """For H.264: an end of sequence brings out a held picture, and keeps the references."""
         pictures: list[tuple[Picture, VideoFormat, int]] = []
         while more := self._decode([_END_OF_SEQUENCE], 0):
             pictures += more
             self._drained = True
         return pictures
 
-    def _decode(self, units: list[bytes], number: int) -> list[tuple[Picture, VideoFormat, int]]:
+    def flush(self) -> list[tuple[Picture, VideoFormat, int]]:
+        pictures = self._decode(None, 0)
+        self._codec.flush_buffers()
+        return pictures
+
+    def _decode(
+        self, units: list[bytes] | None, number: int
+    ) -> list[tuple[Picture, VideoFormat, int]]:
         import av
         from av.error import FFmpegError
 
         from .fitting import Fitter, natural_format
 
-        data = av.Packet(join_units(units))
-        data.pts = number
+        data = None
+        if units is not None:
+            data = av.Packet(join_units(units))
+            data.pts = number
         pictures: list[tuple[Picture, VideoFormat, int]] = []
         with contextlib.suppress(FFmpegError):
-            for frame in self._codec.decode(data) if units else []:  # pyright: ignore[reportUnknownMemberType]
+            for frame in self._codec.decode(data) if units != [] else []:  # pyright: ignore[reportUnknownMemberType]
                 aspect = self._codec.sample_aspect_ratio or Fraction(1)
                 format = natural_format(frame, self._codec.framerate or Fraction(30), aspect)
                 pictures.append((Fitter(format).fit(frame, aspect), format, frame.pts or 0))

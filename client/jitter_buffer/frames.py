@@ -1,8 +1,10 @@
 """All that passes between the transport and a decoder, which has a thread of its own."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...common.nal.syntax import Syntax
 from ...common.rtp.h264_payload import units_of
 from ...common.rtp.packet import MediaPacket
 
@@ -58,6 +60,9 @@ class DecodeJob:
     repairable: bool  # whether packets may still come for a frame that has been shown
     ends: bool = False  # no job follows
     even_pace: bool = False  # no frame is shown before it is due
+    copied: Syntax | None = None  # the codec, if the sender has said that it copies a stream
+    resends: bool = True  # the sender hears us
+    last_timestamp: float = math.inf  # of the stream, once that is known
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from ...codec.decoder import DecodedFrame, Decoder
 from ...codec.errors import UnsupportedStream
 from ...codec.picture import Picture, VideoFormat
+from ...common.nal.syntax import H264, Syntax
 from ...common.rtp.h264_headers import HeaderReader
 from ..jitter_buffer.frames import ReceivedFrame
 
@@ -30,8 +31,12 @@ class FallbackDecoder(Protocol):
         """The pictures that are held back for reordering. Decoding may go on afterwards."""
         ...
 
+    def flush(self) -> list[NumberedPicture]:
+        """The same, where a key frame follows or nothing does."""
+        ...
 
-Fallback = Callable[[Iterable[bytes]], FallbackDecoder]  # from the parameter sets
+
+Fallback = Callable[[Iterable[bytes], Syntax], FallbackDecoder]  # from the parameter sets
 
 
 class EitherDecoder:
@@ -61,7 +66,7 @@ class EitherDecoder:
                 if self._fallback is None:
                     raise
                 self.unsupported = str(error)
-                self._other = self._fallback(self._reader.parameter_sets)
+                self._other = self._fallback(self._reader.parameter_sets, H264)
         self._inside[frame.first] = replace(frame, packets=frame.packets[:1]), whole
         outputs = self._outputs(self._other.decode(units, frame.first))
         self.is_exact, self.pixels = whole, self._other.pixels

@@ -1,6 +1,6 @@
 """Plays frames once each, in the order in which they were sent: that of decoding."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 
 from ...common.rtp.h264_headers import IDR_SLICE, type_of
@@ -20,6 +20,7 @@ class InOrderPlayout:
     def __init__(self, decoder: EitherDecoder) -> None:
         self.progress = Progress()
         self.refused = 0
+        self.on_settled: Callable[[ReceivedFrame], None] = lambda _: None
         self._decoder = decoder
         self._filler = Filler()
         self._waiting: list[ReceivedFrame] = []
@@ -83,6 +84,7 @@ class InOrderPlayout:
         key = any(type_of(unit) == IDR_SLICE for unit in frame.units)
         intact = end - frame.first + 1 == len(frame.packets)
         self._whole = intact and (key or (self._whole and not lost))
+        self.on_settled(frame)
         outputs = self._decoder.decode(frame, self._whole)
         exact = end if self._decoder.is_exact else self.progress.exact
         self.progress = replace(self.progress, settled=end, exact=exact)

@@ -1,6 +1,7 @@
 """Frames that a late packet may still change, each with the decoder's state after it."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...codec.decoder import DecodedFrame, Decoder
@@ -32,6 +33,7 @@ class OpenFrames:
         # The last one that is decoded for good.
         self.settled: OpenFrame = OpenFrame(ReceivedFrame(0, (), None), decoder=decoder)
         self.decoded_again = self.refused = self.decoded_pixels = 0
+        self.on_settled: Callable[[ReceivedFrame], None] = lambda _: None
         self._policy: DamagePolicy = policy
 
     def add(self, received: ReceivedFrame) -> None:
@@ -69,6 +71,8 @@ class OpenFrames:
 
     def settle(self, count: int) -> OpenFrame:
         self.settled = self.decode(count)
+        for frame in self.frames[:count]:
+            self.on_settled(frame.received)
         del self.frames[:count]
         return self.settled
 

@@ -20,7 +20,6 @@ class Syntax:
     sei: int
     openers: Container[int]  # after a slice, these belong to the next frame
     useless: Container[int]  # delimiters, filler, and the types that RTP takes for itself
-    end_of_sequence: bytes
 
     def type_of(self, unit: bytes) -> int:
         return unit[0] & 0x1F if self.header_bytes == 1 else unit[0] >> 1 & 0x3F
@@ -52,7 +51,6 @@ H264 = Syntax(
     sei=6,
     openers=(6, 7, 8, 9, 15),
     useless=(0, 9, 12, *range(24, 32)),
-    end_of_sequence=b"\x0a",
 )
 H265 = Syntax(
     "h265",
@@ -64,6 +62,5 @@ H265 = Syntax(
     sei=39,
     openers=(32, 33, 34, 35, 39),
     useless=(35, 38, *range(48, 64)),
-    end_of_sequence=b"\x48\x01",
 )
 SYNTAXES = {syntax.name: syntax for syntax in (H264, H265)}

@@ -1,0 +1,1 @@
+"""A copied stream: whole frames in order, for outputs as they are and for a decoder."""
