@@ -19,6 +19,7 @@ from ..common.rtp.rtcp import Compound, is_rtcp
 from ..common.rtp.status import ReceiverFeatures, SenderFeatures, SenderStatus
 from ..common.sound.opus import SoundDecoder
 from .admission import Admission, Reply
+from .jitter_buffer.capture_clock import CaptureClock
 from .jitter_buffer.frames import DecodeJob
 from .rtp.mendcast_stream import MendcastStream
 from .rtp.probation import Arrival, Probation, has_sps
@@ -28,6 +29,7 @@ from .rtp.third_party import ThirdPartyStream
 from .settings import ReceiverSettings
 from .sound.receiver import HeardSound, Placer, SoundReceiver
 from .statistics import ReceiverStatistics
+from .video.dating import Dating
 from .video.fallback import Fallback
 from .video.player import Player
 from .video.shown import ShownFrame
@@ -61,7 +63,9 @@ class Receiver:
         self._ssrc = Random(f"receiver {seed}").getrandbits(32)
         self._admission = Admission(settings.key)
         self._probation = Probation()
-        self._timeline = Timeline()
+        self._timeline, self._dating = Timeline(), Dating()
+        self._age: float | None = None  # of the newest picture, as its job began
+        self._decoding_time = 0.0
         self._bad_datagrams = 0
         self._has_warned = False
         self._sound: SoundReceiver | None = None
@@ -99,6 +103,7 @@ class Receiver:
             exact_frames=player.exact_frames,
             frames_decoded_again=player.playout.open.decoded_again,
             refused_packets=counts.refused_packets + player.refused,
+            age_seconds=None if self._age is None else self._age + self._decoding_time,
             bad_datagrams=self._bad_datagrams,
             **vars(self.data.statistics),
         )
@@ -156,11 +161,12 @@ class Receiver:
             del self._earlier[: None if self.player.frames else 1]
         for stream, player in self._playing:
             if (job := stream.next_job(now)) is not None:
-                return partial(self._play, player, job, now)
+                return partial(self._play, player, job, stream.capture_clock, now)
         return None
 
     def note_decoding(self, seconds: float) -> None:
         """How long a job took, from `next_job` to its first picture."""
+        self._decoding_time = seconds
         if self.stream:
             self.stream.deadline.note_decoding(seconds)
 
@@ -175,8 +181,13 @@ class Receiver:
     def _playing(self) -> list[tuple[Stream, Player]]:
         return [*self._earlier, (self.stream, self.player)] if self.stream else self._earlier
 
-    def _play(self, player: Player, job: DecodeJob, now: float) -> Iterator[ShownFrame]:
-        return (self._timeline.place(frame, player, now) for frame in player.play(job))
+    def _play(
+        self, player: Player, job: DecodeJob, clock: CaptureClock, now: float
+    ) -> Iterator[ShownFrame]:
+        for frame in player.play(job):
+            frame = self._dating.date(frame, player, clock)
+            self._age = frame.capture.age(now)
+            yield self._timeline.place(frame, player, now)
 
     def _only_looks_like_rtcp(self, datagram: bytes) -> bool:
         """A marked packet of a payload type from 64 to 95 does (RFC 5761, section 4)."""

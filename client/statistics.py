@@ -24,5 +24,6 @@ class ReceiverStatistics(MessageStatistics):
     repaired_sound_seconds: float = 0.0  # of those, from a packet that filled a gap
     concealed_sound_seconds: float = 0.0  # and guessed, or left silent
     round_trip_seconds: float | None = None
+    age_seconds: float | None = None  # of the newest picture as it was decoded, since its capture
     bad_datagrams: int = 0  # stray, short or beyond reading
     frames_dropped_by_sinks: int = 0  # that an output or a reader did not take in time

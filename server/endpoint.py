@@ -17,6 +17,7 @@ from ..common.net.address import Address, SocketAddress
 from ..common.net.lookup import Lookup
 from ..common.net.timer import Timer
 from ..common.net.udp import UdpSocket, open_towards
+from ..common.rtp.frame_note import FrameNote
 from ..common.sound.samples import Samples
 from .sender import HANDSHAKE_WAIT, IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
@@ -67,14 +68,15 @@ class SenderEndpoint:
             self._serve()
 
     def send(
-        self, picture: Picture, captured_at: float, dropped: int = 0
+        self, picture: Picture, captured_at: float, dropped: int = 0, note: FrameNote | None = None
     ) -> Coroutine[None, None, None]:
         """Await the result, which ends once the picture is encoded or skipped, before the next.
 
         `sender.timestamp` is this picture's from the call on.
         """
         self._follow_name()
-        return self._encode(self.sender.next_job(picture, captured_at, time.monotonic(), dropped))
+        job = self.sender.next_job(picture, captured_at, time.monotonic(), dropped)
+        return self._encode(job, note)
 
     def send_sound(self, samples: Samples, captured_at: float) -> None:
         """After `sender.start_sound`."""
@@ -109,11 +111,11 @@ class SenderEndpoint:
             self._udp.close()
         self._encoder_thread.shutdown()
 
-    async def _encode(self, job: EncodeJob | None) -> None:
+    async def _encode(self, job: EncodeJob | None, note: FrameNote | None) -> None:
         if job is not None:
             encoder, thread = self.sender.encoder, self._encoder_thread
             result = await asyncio.wrap_future(thread.submit(encoder.encode, job))
-            self.sender.send(result, time.monotonic())
+            self.sender.send(result, time.monotonic(), note)
             self._serve()
             await asyncio.wrap_future(thread.submit(encoder.observe))
 

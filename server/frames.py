@@ -71,3 +71,4 @@ class OutgoingFrame:
     restarts: bool  # it answers a `RepairFailed`
     harm: Callable[[], Sequence[float]]  # for each slice, the distortion that its loss would add
     floor: FrameFloor | None = None  # from this frame on, in place of the profile's
+    note: bytes | None = None  # the unit of a `FrameNote`

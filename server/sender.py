@@ -1,5 +1,6 @@
 """The sender: pictures and feedback in, datagrams out. It does no I/O and reads no clock."""
 
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,8 +8,10 @@ from dataclasses import replace
 from ..codec.picture import Picture, VideoFormat
 from ..common.data.stream import DataStream
 from ..common.errors import MalformedPacket
+from ..common.rtp.frame_note import FrameNote
 from ..common.rtp.mtu import SMALLEST_MTU
 from ..common.rtp.path_tag import PATH_TAG_BYTES
+from ..common.rtp.status import ReceiverFeatures
 from ..common.sound.opus import SoundEncoder
 from ..common.srtp.cipher import LARGEST_DATAGRAM, TAG_BYTES
 from .settings import SenderSettings
@@ -19,6 +22,8 @@ from .transport import Addressed, Transport
 from .video.control import EncoderControl
 from .video.encoder import EncodeJob, EncodeResult, VideoEncoder
 from .video.profile import profile_of
+
+_log = logging.getLogger(__name__)
 
 IPV4_OVERHEAD, IPV6_OVERHEAD = 28, 48
 HANDSHAKE_WAIT = (
@@ -63,6 +68,7 @@ class Sender:
         )
         self.sides.add(self.data)
         self._bad_datagrams = 0
+        self._has_dropped_note = False
         self.has_address = True  # while its owner says otherwise, frames are skipped
 
     @property
@@ -111,9 +117,9 @@ class Sender:
         allocation = self._transport.allocate(captured_at, now, dropped)
         return allocation and self._control.job_for(picture, allocation, now)
 
-    def send(self, result: EncodeResult, now: float) -> None:
+    def send(self, result: EncodeResult, now: float, note: FrameNote | None = None) -> None:
         self._control.note_result(result, now)
-        self._transport.send(result.outgoing, now)
+        self._transport.send(replace(result.outgoing, note=self._unit_of(note)), now)
 
     def receive(self, datagram: bytes, now: float, via: str = "") -> bool:
         """Whether it came from the receiver."""
@@ -127,8 +133,8 @@ class Sender:
         return True
 
     def poll(self, now: float, unix_time: float = 0.0) -> list[Addressed]:
-        """The datagrams that are due. Only the keys of a one-way link depend on `unix_time`."""
-        datagrams = self._transport.poll(now)
+        """The datagrams that are due. `unix_time` is for capture times and one-way keys."""
+        datagrams = self._transport.poll(now, unix_time)
         if self._srtp is None:
             return datagrams
         srtp, paths = self._srtp, self._transport.bond.paths
@@ -145,3 +151,12 @@ class Sender:
     def leave(self, now: float) -> None:
         """For a sender that cannot wait: the next `poll` gives its goodbye."""
         self._transport.leave(now)
+
+    def _unit_of(self, note: FrameNote | None) -> bytes | None:
+        """Any player skips it, so it need not wait for the receiver's first answer."""
+        if note is None or not self._transport.peer_lacks(ReceiverFeatures.CAPTURE_TIME):
+            return note and note.unit()
+        if not self._has_dropped_note:
+            self._has_dropped_note = True
+            _log.warning("the receiver's mendcast is too old for capture times and metadata")
+        return None

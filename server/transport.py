@@ -99,6 +99,10 @@ class Transport:
             paths=self.bond.statistics if self._is_bonded else (),
         )
 
+    def peer_lacks(self, feature: ReceiverFeatures) -> bool:
+        """Not so of a receiver that has yet to answer, or that is not mendcast."""
+        return self._peer.status is not None and not self._peer.understands(feature)
+
     def allocate(self, captured_at: float, now: float, dropped: int = 0) -> Allocation | None:
         """None skips the frame. `dropped` frames came before it unseen."""
         peer, allocator = self._peer, self._allocator
@@ -137,6 +141,8 @@ class Transport:
         largest, size = self._protector.largest_slice, len(frame.slices[0])
         if len(frame.slices) == 1 and allocator.wants_more(size) and not allocator.plan.parity:
             largest = min(largest, size // 2 + 2)  # only two in a row show a link's speed
+        if frame.note:
+            allocator.side_load.add(len(frame.note) + self._overhead, now)
         packets, harm = self._packetiser.packetise(frame, largest)
         window.add_frame(packets[0].sequence, packets[-1].sequence, frame.key or frame.restarts)
         starting = self._peer.may_answer and self._frames * self._interval < _FIRST_ANSWER
@@ -179,7 +185,7 @@ class Transport:
             if self._resender.is_ending and self._window.oldest >= self._packetiser.next_media:
                 self._ends_at = now
 
-    def poll(self, now: float) -> list[Addressed]:
+    def poll(self, now: float, unix_time: float) -> list[Addressed]:
         self._has_started |= self.sides.next_deadline <= now
         if not self._has_started or self.finished:
             return []
@@ -192,7 +198,7 @@ class Transport:
             self._allocator.side_load.add(packet.size, now)
             self._dispatcher.send(packet, now)
         self.finished = now >= self._ends_at
-        return [(datagram, path.name) for path in self.bond for datagram in self._due(path, now)]
+        return [(each, path.name) for path in self.bond for each in self._due(path, now, unix_time)]
 
     def finish(self, now: float) -> None:
         pacers = (path.pacer for path in self.bond)
@@ -213,9 +219,9 @@ class Transport:
         round_trip = max(offer.path.delay.least_round_trip or 0.0 for offer in self.bond.offers)
         return int(round_trip / self._interval + self._allocator.frames_left)
 
-    def _due(self, path: Path, now: float) -> list[bytes]:
+    def _due(self, path: Path, now: float, unix_time: float) -> list[bytes]:
         reports = _GOODBYES if self.finished else int(path.owes_report(now))
-        datagrams = [self._report(path, now) for _ in range(reports)]
+        datagrams = [self._report(path, now, unix_time) for _ in range(reports)]
         unspent = self._allocator.bucket.unspent or now > self._allocated_at + _STALL
         for packet in path.release(unspent, now):
             self._reports.count(packet)
@@ -228,8 +234,8 @@ class Transport:
             path.reports.await_answer(path.delay.round_trip or 0.0, now)
         return datagrams
 
-    def _report(self, path: Path, now: float) -> bytes:
-        features = SenderFeatures.of(self.sides)
+    def _report(self, path: Path, now: float, unix_time: float) -> bytes:
+        features = SenderFeatures.of(self.sides) | SenderFeatures.CAPTURE_TIME
         status = SenderStatus(
             oldest=self._window.oldest,
             newest=self._newest_sent,
@@ -238,6 +244,7 @@ class Transport:
             ended=self._ends_at < math.inf,
             features=features | SenderFeatures.PATHS if self._is_bonded else features,
             path=path.number if self._is_bonded else None,
+            unix_time=unix_time,
         )
         datagram = self._reports.write(status, self._clock.timestamp_at(now), self.finished, now)
         size = len(datagram) + self._ip_overhead

@@ -19,6 +19,7 @@ class Reading:
     residual_loss_ratio: float | None = None  # packets still missing when their frame was shown
     concealed_ratio: float | None = None  # of macroblocks; a frame that was never sent counts too
     delay_seconds: float | None = None  # mean, from capture until the picture is decoded
+    age_seconds: float | None = None  # mean, from capture until the picture goes to the page
     psnr_decibels: float | None = None  # mean, of luma
     frames_per_second: float | None = None  # not counting those made up for want of any packet
     # The two parts of `residual_loss_ratio`.
@@ -41,6 +42,8 @@ class _Totals:
     concealed: float = 0.0
     delays: int = 0
     delay: float = 0.0
+    ages: int = 0
+    age: float = 0.0
     psnrs: int = 0
     psnr: float = 0.0
 
@@ -74,6 +77,10 @@ class Meter:
         self._totals.delays += 1
         self._totals.delay += seconds
 
+    def add_age(self, seconds: float) -> None:
+        self._totals.ages += 1
+        self._totals.age += seconds
+
     def add_psnr(self, decibels: float) -> None:
         self._totals.psnrs += 1
         self._totals.psnr += decibels
@@ -99,6 +106,7 @@ class Meter:
             late_ratio=_per(late, due),
             concealed_ratio=_per(new.concealed - old.concealed, new.frames - old.frames),
             delay_seconds=_per(new.delay - old.delay, new.delays - old.delays),
+            age_seconds=_per(new.age - old.age, new.ages - old.ages),
             psnr_decibels=_per(new.psnr - old.psnr, new.psnrs - old.psnrs),
             frames_per_second=_per(new.real_frames - old.real_frames, now - old.at),
         )

@@ -35,6 +35,7 @@ _GAUGES = {
     "late_ratio": "Recent share of media packets that arrived after their frame was shown.",
     "concealed_ratio": "Recent share of macroblocks concealed.",
     "delay_seconds": "Recent mean time from capture to a decoded picture.",
+    "age_seconds": "Recent mean age of the pictures as they go to the page.",
     "psnr_decibels": "Recent mean luma PSNR against the source.",
     "frames_per_second": "Recent rate of frames shown, but for those wholly concealed.",
 }

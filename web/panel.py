@@ -73,11 +73,13 @@ class Panel:
         self.meter.add_frame(frame, stream.feedback.arrivals[Flow.MEDIA].among)
         deadline, now = stream.deadline, time.monotonic()
         due = deadline.of(frame.timestamp)
-        captured_at = due - deadline.overrun - deadline.until_decoding
-        delay = None if deadline.round_trip is None else max(0.0, now - captured_at)
+        captured_at = None if deadline.round_trip is None else deadline.captured_at(frame.timestamp)
+        delay = None if captured_at is None else max(0.0, now - captured_at)
         self._held.put(_Held(frame, time.time(), min(due, now + _LONGEST_HOLD), delay))
 
     def _measure(self, held: _Held, original: Original | None) -> None:
+        if (age := held.frame.capture.age(time.monotonic())) is not None:
+            self.meter.add_age(age)
         luma = held.frame.picture.y
         if original is not None and original.luma.shape == luma.shape:
             self.meter.add_psnr(psnr(original.luma, luma))

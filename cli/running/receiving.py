@@ -116,8 +116,9 @@ class _Watch:
                 " frames are shown as early as they can be"
             )
         format, loss = self._last.format, counts.lost_packets / max(counts.media_packets, 1)
+        age = "" if counts.age_seconds is None else f"age {1000 * counts.age_seconds:.0f} ms  "
         line = (
-            f"{format.width}x{format.height}  {counts.frames} frames, "
+            f"{format.width}x{format.height}  {age}{counts.frames} frames, "
             f"{counts.exact_frames / max(counts.frames, 1):.1%} perfect  loss {loss:.1%}  "
             f"rebuilt {counts.rebuilt_packets}  resent {counts.resent_packets}"
         )

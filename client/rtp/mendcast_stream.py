@@ -11,6 +11,7 @@ from ...common.rtp.rtcp import Compound
 from ...common.rtp.status import ReceiverFeatures, ReceiverStatus, SenderFeatures, SenderStatus
 from ...common.serial import unwrap
 from ..jitter_buffer.buffer import JitterBuffer
+from ..jitter_buffer.capture_clock import CaptureClock
 from ..jitter_buffer.frames import DamagedPacket, DecodeJob, Progress
 from ..jitter_buffer.outlook import Outlook
 from ..settings import ReceiverSettings
@@ -37,7 +38,8 @@ class MendcastStream(Stream):
         super().__init__(ssrc, own_ssrc, settings, progress, now)
         self.damaged = self._resent = 0
         self.features: SenderFeatures | None = None  # until its first report
-        self.own_features = ReceiverFeatures.SCALING
+        self.own_features = ReceiverFeatures.SCALING | ReceiverFeatures.CAPTURE_TIME
+        self._unix_origin: float | None = None
         self._repair = PacketRepair()
         self._keeps_damaged = settings.damaged != "drop"
         self._final_timestamp = math.inf
@@ -53,6 +55,10 @@ class MendcastStream(Stream):
             damaged_packets=self.damaged,
             refused_packets=self._too_fast + self._buffer.refused,
         )
+
+    @property
+    def capture_clock(self) -> CaptureClock:
+        return CaptureClock(self.deadline.captured_at(0), self._unix_origin)
 
     def take_packet(self, flow: Flow, packet: RtpPacket, size: int, now: float) -> None:
         if not self._admits(now):
@@ -106,7 +112,10 @@ class MendcastStream(Stream):
     def _heed(self, compound: Compound, now: float) -> None:
         status = compound.status
         if isinstance(status, SenderStatus) and compound.sender_info is not None:
-            self.deadline.note_clock(self._unwrapped(compound.sender_info.rtp_timestamp), now)
+            timestamp = self._unwrapped(compound.sender_info.rtp_timestamp)
+            self.deadline.note_clock(timestamp, now)
+            if SenderFeatures.CAPTURE_TIME in status.features:
+                self._unix_origin = status.unix_time - timestamp / CLOCK_RATE
             self.deadline.round_trip, self.features = status.round_trip, status.features
             newest = self._repair.unwrapped(status.newest)
             oldest = unwrap(status.oldest, newest, 16)

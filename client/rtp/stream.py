@@ -7,6 +7,7 @@ from typing import ClassVar
 from ...common.rtp.packet import Flow
 from ...common.rtp.rtcp import Compound
 from ...common.serial import unwrap
+from ..jitter_buffer.capture_clock import CaptureClock
 from ..jitter_buffer.deadline import Deadline
 from ..jitter_buffer.frames import DecodeJob, Progress
 from ..limits import PacketRate
@@ -49,6 +50,10 @@ class Stream(ABC):
             refused_packets=self._too_fast,
             round_trip_seconds=self.deadline.round_trip,
         )
+
+    @property
+    def capture_clock(self) -> CaptureClock:
+        return CaptureClock()
 
     @property
     @abstractmethod

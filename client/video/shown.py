@@ -10,6 +10,7 @@ from ...codec.picture import Picture, VideoFormat
 from ...codec.scaling import scale_mask
 from ...common.rtp.h264_payload import first_macroblock
 from ...common.rtp.packet import MediaPacket
+from ..jitter_buffer.capture_clock import Capture
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class ShownFrame:
     ticks: int = 0  # since the receiver's first picture, of whichever stream
     step: int | None = None  # ticks since the picture before; None for the first of a stream
     coded: "ShownFrame | None" = field(default=None, repr=False)  # before it was scaled up
+    capture: Capture = field(default_factory=Capture)
 
     @classmethod
     def of(

@@ -13,6 +13,7 @@ _VERSION = 1
 _SENDER = struct.Struct("!BBHHHL")
 _RECEIVER = struct.Struct("!BBHLHHHH")
 _PATH = struct.Struct("!B3x")
+_UNIX_TIME = struct.Struct("!Q")  # microseconds
 _UNKNOWN = 0xFFFF
 
 
@@ -77,9 +78,10 @@ class SenderStatus:
     ended: bool = False  # no frame follows `newest`
     features: SenderFeatures = _NO_SENDER_FEATURES
     path: int | None = None  # that it is sent on; with `PATHS`
+    unix_time: float = 0.0  # as the report leaves; with `CAPTURE_TIME`
 
     def __bytes__(self) -> bytes:
-        return _SENDER.pack(
+        fields = _SENDER.pack(
             _VERSION,
             self.ended | self.features,
             _UNKNOWN if self.round_trip is None else _milliseconds(self.round_trip),
@@ -87,6 +89,9 @@ class SenderStatus:
             self.newest % 2**16,
             self.newest_timestamp % 2**32,
         ) + _path_field(self.path)
+        if SenderFeatures.CAPTURE_TIME in self.features:
+            fields += _UNIX_TIME.pack(round(self.unix_time * 1e6))
+        return fields
 
     @classmethod
     def parse(cls, body: bytes) -> "SenderStatus":
@@ -96,7 +101,12 @@ class SenderStatus:
             SenderFeatures(flags & ~1),
             _path_after(_SENDER, body, SenderFeatures.PATHS),
         )
-        return cls(oldest, newest, timestamp, seconds, bool(flags & 1), features, path)
+        unix_time, start = 0.0, _SENDER.size + len(_path_field(path))
+        if SenderFeatures.CAPTURE_TIME in features:
+            if len(body) < start + _UNIX_TIME.size:
+                raise MalformedPacket("mendcast status is cut short")
+            unix_time = _UNIX_TIME.unpack_from(body, start)[0] / 1e6
+        return cls(oldest, newest, timestamp, seconds, bool(flags & 1), features, path, unix_time)
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,8 @@ class Packetiser:
         """RFC 6184 payloads of at most `largest` bytes."""
         fragments = [h264_payload.fragment(unit, largest) for unit in frame.slices]
         payloads = [h264_payload.aggregate(frame.headers)] if frame.headers else []
+        payloads += h264_payload.fragment(frame.note, largest) if frame.note else []
+        leading = len(payloads)
         payloads += [payload for pieces in fragments for payload in pieces]
         packets = [
             MediaPacket(self._take(Flow.MEDIA), frame.timestamp, at == len(payloads), payload)
@@ -49,7 +51,7 @@ class Packetiser:
             """A lost fragment costs its whole slice, and lost parameter sets the whole frame."""
             slices = zip(frame.harm(), fragments, strict=True)
             each = [of_slice for of_slice, pieces in slices for _ in pieces]
-            return [sum(each)] * bool(frame.headers) + each
+            return [sum(each)] * leading + each
 
         return packets, harm
 

@@ -114,7 +114,9 @@ async def test_receive_shows_a_real_stream_in_its_true_colours():
                 canvas = page.locator(".screen canvas")
                 await expect(canvas).to_have_attribute("width", "128")
                 assert np.allclose(await canvas.evaluate(CENTRE), colour, atol=5)
-                await expect(page.locator(".figures")).to_have_text(re.compile(r"^\d+ fps$"))
+                await expect(page.locator(".figures")).to_have_text(
+                    re.compile(r"^\d+ fps · age \d+ ms$")
+                )
         receiver.terminate()
         assert receiver.communicate()[1].decode() == f"mendcast: the dashboard is at {url}\n"
         assert receiver.returncode == 0

@@ -1,6 +1,6 @@
 // One stream's picture, with its macroblocks marked.
 
-import { byId, colour, decibels, fromTemplate } from "./page.js";
+import { byId, colour, decibels, fromTemplate, milliseconds } from "./page.js";
 
 const HEADER_BYTES = 9; // the layout is in pictures.py
 const MACROBLOCK = 16;
@@ -46,6 +46,7 @@ export class Screen {
   update(reading) {
     const figures = [];
     if (reading.frames_per_second) figures.push(`${Math.round(reading.frames_per_second)} fps`);
+    if (reading.age_seconds !== null) figures.push(`age ${milliseconds(reading.age_seconds)}`);
     if (reading.psnr_decibels !== null) figures.push(decibels(reading.psnr_decibels));
     this.element.querySelector(".figures").textContent = figures.join(" · ");
     this.element.querySelector(".waiting").hidden = reading.receiving;
