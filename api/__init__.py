@@ -1,4 +1,4 @@
-"""Send and receive video from asyncio. Only these names are promised to stay."""
+"""Send and receive video and sound from asyncio. Only these names are promised to stay."""
 
 from ..client.statistics import ReceiverStatistics
 from ..common.errors import MendcastError
@@ -7,7 +7,16 @@ from .frame import Frame
 from .opencv_windows import prefer_opencvs_xcb as _prefer_opencvs_xcb
 from .receiver import Receiver
 from .sender import Sender
+from .sound import Sound
 
-__all__ = ["Frame", "MendcastError", "Receiver", "ReceiverStatistics", "Sender", "SenderStatistics"]
+__all__ = [
+    "Frame",
+    "MendcastError",
+    "Receiver",
+    "ReceiverStatistics",
+    "Sender",
+    "SenderStatistics",
+    "Sound",
+]
 
 _prefer_opencvs_xcb()

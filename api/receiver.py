@@ -5,24 +5,31 @@ import os
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Self
+from functools import partial
+from typing import Self, TypeVar
 
 from aiortc import MediaStreamTrack
 
 from ..client.endpoint import ReceiverEndpoint
 from ..client.sdp import read_parameter_sets
 from ..client.settings import ReceiverSettings
+from ..client.sound.receiver import HeardSound
 from ..client.statistics import ReceiverStatistics
 from ..client.video.shown import ShownFrame
 from ..common.bounded_queue import BoundedQueue
 from ..common.net.address import parse_address
 from ..common.srtp.keys import find_key
 from ..media.ffmpeg_decoder import FfmpegDecoder
+from ..media.sound.opus import OpusDecoder
 from .frame import Frame
 from .network_thread import NetworkThread, completion
+from .sound import ReceivedSoundTrack, Sound
 from .tracks import ReceivedTrack
 
 _ROOM, _TRACK_ROOM = 32, 3  # frames
+_SOUND_ROOM, _SOUND_TRACK_ROOM = 250, 25  # blocks
+
+Item = TypeVar("Item")
 
 
 class Receiver:
@@ -55,6 +62,8 @@ class Receiver:
         self._endpoint: ReceiverEndpoint | None = None
         self._queue = BoundedQueue[Frame](_ROOM)
         self._queues = {self._queue}
+        self._sounds = BoundedQueue[Sound](_SOUND_ROOM)
+        self._sound_queues = {self._sounds}
         self._iterated = self._ended = False
         self._fault: Exception | None = None
         self._dropped = 0
@@ -80,7 +89,11 @@ class Receiver:
 
     def __aiter__(self) -> AsyncIterator[Frame]:
         """One frame for each frame time. Up to 32 wait to be read; then the oldest go."""
-        return _Frames(self._next_frame)
+        return _Items(self._next_frame)
+
+    def sounds(self) -> AsyncIterator[Sound]:
+        """The sender's sound, if it has any. Five seconds or more wait to be read."""
+        return _Items(partial(self._next, self._sounds))
 
     @property
     def port(self) -> int:
@@ -102,6 +115,14 @@ class Receiver:
             queue.end()
         return ReceivedTrack(queue, lambda: self._queues.discard(queue))
 
+    def audio_track(self) -> MediaStreamTrack:
+        """As `track`, for the sound."""
+        queue = BoundedQueue[Sound](_SOUND_TRACK_ROOM)
+        self._sound_queues.add(queue)
+        if self._ended:
+            queue.end()
+        return ReceivedSoundTrack(queue, lambda: self._sound_queues.discard(queue))
+
     @property
     def _started(self) -> ReceiverEndpoint:
         if self._network is None or self._endpoint is None:
@@ -109,19 +130,23 @@ class Receiver:
         return self._endpoint
 
     async def _next_frame(self) -> Frame | None:
+        self._iterated |= self._network is not None
+        return await self._next(self._queue)
+
+    async def _next(self, queue: BoundedQueue[Item]) -> Item | None:
         if self._network is None:
             raise _not_entered()
-        self._iterated = True
         await asyncio.sleep(0)  # a slow reader always finds a frame, and must not starve its loop
-        frame = await self._queue.get()
-        if frame is None and self._fault is not None:
+        item = await queue.get()
+        if item is None and self._fault is not None:
             raise self._fault
-        return frame
+        return item
 
     async def _open(self, resources: ExitStack) -> None:
         self._endpoint = await ReceiverEndpoint.start(
             self._listen, self._settings, self._deliver, FfmpegDecoder
         )
+        self._endpoint.receiver.start_sound(OpusDecoder, self._hear)
         resources.callback(self._end)
         resources.callback(self._endpoint.close)
 
@@ -135,7 +160,7 @@ class Receiver:
     def _end(self) -> None:
         if self._network is not None:  # and not after an entry that was cancelled
             self._ended = True
-            for queue in self._queues.copy():
+            for queue in *self._queues.copy(), *self._sound_queues.copy():
                 queue.end()
 
     def _deliver(self, shown: ShownFrame) -> None:
@@ -145,22 +170,26 @@ class Receiver:
             has_reader = self._iterated or queue is not self._queue
             self._dropped += len(queue.put(frame)) * has_reader
 
+    def _hear(self, heard: HeardSound) -> None:
+        for queue in self._sound_queues.copy():
+            queue.put(Sound(heard))
+
 
 def _not_entered() -> RuntimeError:
     return RuntimeError("use the Receiver inside `async with`")
 
 
-class _Frames(AsyncIterator[Frame]):
+class _Items(AsyncIterator[Item]):
     """Not a generator, which a timeout would end for good."""
 
-    def __init__(self, next_frame: Callable[[], Awaitable[Frame | None]]) -> None:
-        self._next_frame = next_frame
+    def __init__(self, next_item: Callable[[], Awaitable[Item | None]]) -> None:
+        self._next_item = next_item
         self._closed = False
 
-    async def __anext__(self) -> Frame:
-        if self._closed or (frame := await self._next_frame()) is None:
+    async def __anext__(self) -> Item:
+        if self._closed or (item := await self._next_item()) is None:
             raise StopAsyncIteration
-        return frame
+        return item
 
     async def aclose(self) -> None:
         self._closed = True

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from concurrent.futures import Future
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Self, cast
 
@@ -17,14 +17,18 @@ from ..common.errors import BadSetting
 from ..common.limits import HIGHEST_FPS, LOWEST_FPS
 from ..common.net.address import parse_address
 from ..common.net.lookup import Lookup
+from ..common.sound.samples import SAMPLE_RATE, Samples
 from ..common.srtp.keys import find_key
 from ..media.fitting import Fitter, natural_format
 from ..media.frame_pacer import FramePacer
+from ..media.sound.devices import Microphone
+from ..media.sound.opus import OpusEncoder
 from ..server.endpoint import SenderEndpoint
 from ..server.sender import Sender as SenderCore
 from ..server.settings import SenderSettings
 from ..server.statistics import SenderStatistics
 from .network_thread import NetworkThread, completion
+from .sound import SoundData, SoundPacer
 from .tracks import TrackReader
 
 _SQUARE = Fraction(1)
@@ -35,7 +39,8 @@ class Sender:
 
     `max_bitrate` caps all that is sent, in bits a second. The first frame sets the stream's size,
     and later ones are scaled to fit it. `key` is a passphrase, the same at both ends. With
-    `fixed_size`, a low rate never makes it code a smaller picture.
+    `fixed_size`, a low rate never makes it code a smaller picture. With `audio=True` it takes
+    sound as well; with the name of a microphone, or "default", it listens to that by itself.
     """
 
     def __init__(
@@ -46,6 +51,7 @@ class Sender:
         max_bitrate: float | None = None,
         key: str | None = None,
         fixed_size: bool = False,
+        audio: bool | str = False,
     ) -> None:
         if not float(LOWEST_FPS) <= float(fps) <= HIGHEST_FPS:
             raise BadSetting(f"fps must be from {float(LOWEST_FPS)} to {HIGHEST_FPS}, not {fps}")
@@ -61,6 +67,7 @@ class Sender:
         self._sending: Future[None] | None = None
         # A caller that was late may catch up by half a frame, and no more.
         self._pacer = FramePacer(self._interval, self._interval / 2)
+        self._audio, self._sound = audio, SoundPacer(self._pass_sound_on)
         self._left = False
 
     async def __aenter__(self) -> Self:
@@ -96,8 +103,21 @@ class Sender:
         if not (sent := await completion(self._sending)).cancelled():
             sent.result()
 
+    async def send_sound(
+        self, sound: SoundData, rate: int = SAMPLE_RATE, *, captured_at: float | None = None
+    ) -> None:
+        """An array is int16 or floats, samples (mono) or samples x 2, at `rate` a second.
+
+        It follows the sound before, unless `captured_at` gives its first sample's
+        `time.monotonic()`. The call lasts until it has played. None leaves before the first frame.
+        """
+        await self._sound_pacer.send(sound, rate, captured_at)
+
     async def send_track(self, track: MediaStreamTrack) -> None:
-        """Sends an aiortc video track until it ends, dropping or repeating frames to keep `fps`."""
+        """Sends an aiortc track until it ends. Video is dropped or repeated to keep `fps`."""
+        if track.kind == "audio":
+            await self._sound_pacer.send_track(track)
+            return
         reader = TrackReader(track)
         reading = asyncio.create_task(reader.run())
         try:
@@ -116,6 +136,26 @@ class Sender:
         endpoint, _fitter = self._stream
         return self._network.read(lambda: endpoint.statistics)
 
+    @property
+    def _sound_pacer(self) -> SoundPacer:
+        if self._audio is not True:
+            raise BadSetting("to send sound or an audio track, make the Sender with audio=True")
+        return self._sound
+
+    def _pass_sound_on(self, samples: Samples, captured_at: float) -> None:
+        async def send() -> None:
+            if self._stream is not None:
+                self._stream[0].send_sound(samples, captured_at)
+
+        if self._network is None or self._left:
+            raise RuntimeError("use the Sender inside `async with`")
+        self._network.submit(send())
+
+    async def _listen(self, endpoint: SenderEndpoint, name: str) -> None:
+        with closing(Microphone(name)) as microphone:
+            async for block in microphone:
+                endpoint.send_sound(*block)
+
     async def _idle(self) -> None:
         while self._sending is not None and not self._sending.done():
             await completion(self._sending)
@@ -130,6 +170,10 @@ class Sender:
             format = natural_format(frame, self._fps, _SQUARE)
             self._stream = SenderEndpoint(self._lookup, format, self._settings), Fitter(format)
             resources.callback(self._stream[0].close)
+            if self._audio:
+                self._stream[0].sender.start_sound(OpusEncoder())
+            if self._audio and isinstance(self._audio, str) and self._network:
+                self._network.submit(self._listen(self._stream[0], self._audio))
             await self._stream[0].agree_on_keys()
         endpoint, fitter = self._stream
         picture = await asyncio.to_thread(fitter.fit, frame, _SQUARE)

@@ -32,9 +32,9 @@ SENDER = (
 RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
-    "send": f"size fps loop sdp stats key key-file {SENDER}",
+    "send": f"size fps loop audio sdp stats key key-file {SENDER}",
     "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER} "
-    "near-lossless split",
+    "near-lossless split audio mute",
     "cameras": "",
     "netem": LINK,
     "simulate": f"runs json no-feedback cpu-speed seconds size fps key key-file "
@@ -60,10 +60,11 @@ CHOICES = {
 STATISTICS = {
     api.SenderStatistics: "frames skipped_frames allowed_bits_per_second sent_bytes media_packets "
     "parity_packets resent_packets restarts loss round_trip_seconds queue_seconds bad_datagrams "
-    "failed_sends",
+    "failed_sends sound_bits_per_second sound_packets repeated_sound_packets",
     api.ReceiverStatistics: "frames exact_frames frames_decoded_again received_bytes media_packets "
     "lost_packets rebuilt_packets resent_packets delivered_packets damaged_packets refused_packets "
-    "round_trip_seconds bad_datagrams frames_dropped_by_sinks",
+    "round_trip_seconds bad_datagrams frames_dropped_by_sinks sound_seconds "
+    "repaired_sound_seconds concealed_sound_seconds",
 }
 SIMULATE_KEYS = (
     "runs frames psnr psnr_interval psnr_on_time psnr_p5 frozen exact delay_seconds bitrate loss "
@@ -81,8 +82,9 @@ METRICS = (
 )
 # Under `mendcast`. Those before a * may be passed by position, so they keep their order.
 ARGUMENTS = {
-    "api.Sender": "target * fps max_bitrate key fixed_size",
+    "api.Sender": "target * fps max_bitrate key fixed_size audio",
     "api.Sender.send": "self frame",
+    "api.Sender.send_sound": "self sound rate * captured_at",
     "api.Sender.send_track": "self track",
     "api.Receiver": "listen * latency once key sdp even_pace",
     "api.Frame.to_ndarray": "self format",
@@ -117,7 +119,8 @@ ARGUMENTS = {
 MEMBERS = {
     "api": "MendcastError",
     "api.Sender": "__aenter__ statistics",
-    "api.Receiver": "__aenter__ __aiter__ track port statistics",
+    "api.Receiver": "__aenter__ __aiter__ track audio_track sounds port statistics",
+    "api.Sound": "to_av to_ndarray concealed seconds",
     "api.Frame": "to_av concealed exact seconds",
     "codec.conceal.interface.Damage": "picture previous lost intra motion previous_motion "
     "intra_frame predict",
