@@ -11,18 +11,12 @@ _REPORT_GAP = 0.012
 
 def stalls_at(path: Path) -> float:
     """Unless an answer comes first."""
-    since, delay = path.history.unanswered_since(), path.delay
-    if since is None or delay.least_round_trip is None:
+    oldest, delay = path.history.oldest_in_flight(), path.delay
+    if oldest is None or delay.least_round_trip is None:
         return math.inf
+    usual = delay.least_round_trip + 2 * delay.floor_rise + delay.jitter + _REPORT_GAP
     patience = min(max(_PATIENCE_SHARE * path.time_left, _LEAST_PATIENCE), _MOST_PATIENCE)
-    return (
-        since
-        + delay.least_round_trip
-        + 2 * delay.floor_rise
-        + _REPORT_GAP
-        + patience
-        + delay.jitter
-    )
+    return oldest.sent_at + oldest.size / path.speed.expected + usual + patience
 
 
 def give_up_on(path: Path) -> list[int]:

@@ -65,9 +65,12 @@ class SendHistory:
         """Packets sent after the newest one that has left the link."""
         return [packet for packet in self._pending if packet.number > self.newest_passed]
 
+    def oldest_in_flight(self) -> SentPacket | None:
+        at = self.newest_passed + 1 - self._pending[0].number if self._pending else 0
+        return self._pending[max(0, at)] if at < len(self._pending) else None
+
     def unanswered_since(self) -> float | None:
-        newer = (packet for packet in self._pending if packet.number > self.newest_passed)
-        return next((packet.sent_at for packet in newer), None)
+        return oldest.sent_at if (oldest := self.oldest_in_flight()) else None
 
     def note_overtaken(self, sent_at: float) -> None:
         """Something sent at this time has arrived, so no earlier packet is still in a queue."""

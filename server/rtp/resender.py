@@ -1,5 +1,6 @@
 """Sends again what the receiver asks for, and what is stuck in a path that has stalled."""
 
+from ...common.rtp.packet import MediaPacket
 from ...common.rtp.rtcp import Compound
 from ...common.rtp.status import ReceiverStatus
 from ..allocation.allocator import Allocator
@@ -9,6 +10,9 @@ from ..bond.stalls import give_up_on
 from .packetiser import Packetiser
 from .repair_window import RepairWindow
 from .resend import without_overtaken, worth_resending
+
+_FEW = 1
+_LONGEST_RESENDING = 0.7  # of the time left
 
 
 class Resender:
@@ -44,8 +48,19 @@ class Resender:
     def _resend(self, missing: list[int], now: float) -> None:
         if not missing or (self._window.broken and not self.is_ending):
             return
-        for sequence in worth_resending(missing, self._bond, self._sliding, now):
+        wanted = worth_resending(missing, self._bond, self._sliding, now)
+        packets = [packet for at in wanted for packet in self._packetiser.kept(at, at + 1)]
+        if self._bond.is_several and not self.is_ending and self._would_clog(packets, now):
+            self._window.broken = True
+            return
+        for packet in packets:
             if not self._allocator.can_resend:
                 break
-            for packet in self._packetiser.kept(sequence, sequence + 1):
-                self._dispatcher.send(self._packetiser.resend(packet), now)
+            self._dispatcher.send(self._packetiser.resend(packet), now)
+
+    def _would_clog(self, packets: list[MediaPacket], now: float) -> bool:
+        """What a wide path has swallowed may take a narrow one longer than a fresh start."""
+        paths, size = self._bond.trusted, sum(len(packet.payload) for packet in packets)
+        wait = min(path.wait(now, now) for path in paths)
+        seconds = wait + size / sum(path.speed.expected for path in paths)
+        return len(packets) > _FEW and seconds > _LONGEST_RESENDING * self._bond.lead.time_left
