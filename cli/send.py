@@ -13,6 +13,7 @@ from .key_flags import NO_KEY, KeyFlags
 from .sound_flags import NO_SOUND, SendSoundFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import FILE_OR_DASH
+from .via_flags import ANY_ROUTE, ViaFlags
 
 
 def send(
@@ -26,6 +27,7 @@ def send(
     sdp: Annotated[str | None, FILE_OR_DASH] = None,
     stats: Annotated[str | None, Parameter(metavar="FILE")] = None,
     secret: KeyFlags = NO_KEY,
+    links: ViaFlags = ANY_ROUTE,
     sound: SendSoundFlags = NO_SOUND,
     data: DataFlags = NO_DATA,
     sender: SenderFlags = DEFAULT_SENDER,
@@ -38,6 +40,7 @@ def send(
         mendcast send camera 192.168.1.20:5004
         mendcast send clip.mp4 192.168.1.20:5004 --max-bitrate 1000k
         mendcast send camera 192.168.1.20:5004 --audio --data-listen 14550
+        mendcast send camera studio.example.org:5004 --via wlan0 --via wwan0
         ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
 
     Parameters
@@ -59,6 +62,7 @@ def send(
     """
     from ..common.net.address import parse_address
     from ..media.sources.opening import open_source
+    from ..server.sockets.survey import check_names
     from .running.event_loop import run
     from .running.sending import send_from
     from .running.sound import SoundInput
@@ -66,6 +70,8 @@ def send(
     tls.apply()
     address = parse_address(target, listen=False)
     settings = replace(sender.settings(), key=secret.find(), data_max_age=data.data_max_age)
+    settings = replace(settings, via=links.via, backup=links.backup)
+    check_names(settings.via, settings.backup)
     with closing(SoundInput(sound.device, source)) as heard:
         opener = partial(open_source, source, size, fps, loop, sound=heard.soundtrack)
         run(send_from(opener, address, settings, stats, sdp, data.plan(), heard))

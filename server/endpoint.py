@@ -1,4 +1,4 @@
-"""Runs a `Sender` on a UDP socket, with the encoder on a thread."""
+"""Runs a `Sender` on UDP sockets, with the encoder on a thread."""
 
 import asyncio
 import contextlib
@@ -16,11 +16,11 @@ from ..common.errors import NetworkError
 from ..common.net.address import Address, SocketAddress
 from ..common.net.lookup import Lookup
 from ..common.net.timer import Timer
-from ..common.net.udp import UdpSocket, open_towards
 from ..common.rtp.frame_note import FrameNote
 from ..common.sound.samples import Samples
 from .sender import HANDSHAKE_WAIT, IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
+from .sockets.outbound import Outbound
 from .sound.player import PlayerSplitter, sound_address
 from .statistics import SenderStatistics
 from .video.encoder import EncodeJob
@@ -38,14 +38,13 @@ class SenderEndpoint:
         self.sender.has_address = False
         self.on_address: Callable[[SocketAddress], None] = lambda _: None  # for each later one
         self._lookup = lookup
-        self._udp: UdpSocket | None = None
+        self._sockets = Outbound(lookup, settings, self._on_datagram)
         self._splitter = PlayerSplitter()
-        self._earlier_failures = 0  # to send, on sockets that are closed
         self._encoder_thread = ThreadPoolExecutor(1, "encoder")
-        self._timer = Timer(self._serve)
+        self._timer = Timer(self._on_timer)
         self._has_keys, self._finished = asyncio.Event(), asyncio.Event()
         self._keys_overdue_at = math.inf
-        self._follow_name()
+        self._follow_network()
 
     @classmethod
     async def start(
@@ -55,13 +54,12 @@ class SenderEndpoint:
 
     @property
     def statistics(self) -> SenderStatistics:
-        failures = self._earlier_failures + (self._udp.failed_sends if self._udp else 0)
-        return replace(self.sender.statistics, failed_sends=failures)
+        return replace(self.sender.statistics, failed_sends=self._sockets.failed_sends)
 
     async def agree_on_keys(self) -> None:
         """Waits a little, so that the first frames are not lost to a receiver that is there."""
-        self._follow_name()
-        if self._udp is not None:
+        self._follow_network()
+        if self._sockets.is_open:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(HANDSHAKE_WAIT):
                     await self._has_keys.wait()
@@ -74,7 +72,7 @@ class SenderEndpoint:
 
         `sender.timestamp` is this picture's from the call on.
         """
-        self._follow_name()
+        self._follow_network()
         job = self.sender.next_job(picture, captured_at, time.monotonic(), dropped)
         return self._encode(job, note)
 
@@ -95,7 +93,7 @@ class SenderEndpoint:
 
     async def finish(self) -> None:
         """Waits until the last frame has had time to arrive."""
-        if self._udp is None:
+        if self._sockets.peer is None:
             raise NetworkError(
                 f"cannot resolve host {self._lookup.target.host!r}: nothing was sent"
             )
@@ -107,8 +105,7 @@ class SenderEndpoint:
         self.sender.leave(time.monotonic())
         self._serve()
         self._timer.cancel()
-        if self._udp is not None:
-            self._udp.close()
+        self._sockets.close()
         self._encoder_thread.shutdown()
 
     async def _encode(self, job: EncodeJob | None, note: FrameNote | None) -> None:
@@ -119,36 +116,33 @@ class SenderEndpoint:
             self._serve()
             await asyncio.wrap_future(thread.submit(encoder.observe))
 
-    def _follow_name(self) -> None:
-        peer, earlier = self._lookup.refresh(), self._udp
-        if peer is None or (earlier is not None and earlier.peer == peer):
+    def _follow_network(self) -> None:
+        sockets, earlier = self._sockets, self._sockets.peer
+        if not sockets.refresh() or sockets.peer is None:
             return
-        self._udp = open_towards(peer, self._on_datagram)
+        self.sender.use_paths(*sockets.paths)
+        self.sender.has_address = sockets.is_open
         if earlier is None:
             self._keys_overdue_at = time.monotonic() + HANDSHAKE_WAIT
-        else:
-            self._earlier_failures += earlier.failed_sends
-            earlier.close()
-        self.sender.has_address = True
-        self.on_address(peer)
+        if sockets.peer != earlier:
+            self.on_address(sockets.peer)
         self._serve()
 
-    def _on_datagram(self, datagram: bytes, _: SocketAddress) -> None:
-        if self.sender.receive(datagram, time.monotonic()):
+    def _on_timer(self) -> None:
+        self._follow_network()
+        self._serve()
+
+    def _on_datagram(self, datagram: bytes, path: str) -> None:
+        if self.sender.receive(datagram, time.monotonic(), path):
             self._lookup.note_answer()
         self._serve()
 
     def _serve(self) -> None:
-        if self._udp is None:
+        if (peer := self._sockets.peer) is None:
             return
         now = time.monotonic()
-        datagrams = [datagram for datagram, _ in self.sender.poll(now, time.time())]
-        if self.sender.sound and self.sender.sound.feeds_player and (peer := self._udp.peer):
-            datagrams, sound = self._splitter.split(datagrams)
-            for datagram in sound:
-                self._udp.send(datagram, sound_address(peer))
-        for datagram in datagrams:
-            self._udp.send(datagram)
+        for datagram, path in self.sender.poll(now, time.time()):
+            self._transmit(datagram, path, peer)
         self._timer.set(self.sender.next_deadline)
         if self.sender.has_keys:
             self._has_keys.set()
@@ -157,3 +151,11 @@ class SenderEndpoint:
             _log.warning("no receiver has answered yet; it must be running, with the same --key")
         if self.sender.finished:
             self._finished.set()
+
+    def _transmit(self, datagram: bytes, path: str, peer: SocketAddress) -> None:
+        feeds_player = self.sender.sound and self.sender.sound.feeds_player
+        video, sound = self._splitter.split([datagram]) if feeds_player else ([datagram], [])
+        for part in sound:
+            self._sockets.send(part, path, sound_address(peer))
+        for part in video:
+            self._sockets.send(part, path)

@@ -69,6 +69,7 @@ class Sender:
         self.sides.add(self.data)
         self._bad_datagrams = 0
         self._has_dropped_note = False
+        self._expects_bond = settings.is_bonded
         self.has_address = True  # while its owner says otherwise, frames are skipped
 
     @property
@@ -130,6 +131,9 @@ class Sender:
         except MalformedPacket:
             self._bad_datagrams += 1
             return False
+        if self._expects_bond and self._transport.bond.roster.receiver_bonds is False:
+            self._expects_bond = False
+            _log.warning("the receiver's mendcast is too old to bond links: using one at a time")
         return True
 
     def poll(self, now: float, unix_time: float = 0.0) -> list[Addressed]:

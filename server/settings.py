@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from ..common.data.message import check_max_age
 from ..common.errors import BadSetting
 from ..common.rtp.mtu import LARGEST_MTU, SMALLEST_MTU, SMALLEST_SECRET_MTU
+from ..common.rtp.path_tag import MOST_PATHS
 
 if TYPE_CHECKING:
     from ..common.srtp.keys import Key
@@ -78,6 +79,15 @@ class SenderSettings:
         _require(
             not self.is_bonded or self.one_way_loss is None,
             "several links need feedback from the receiver, which --one-way turns off",
+        )
+        names = *self.via, *self.backup
+        _require(all(names), "--via and --backup take an interface's name or a local address")
+        _require(len(set(names)) <= MOST_PATHS, f"at most {MOST_PATHS} links can be bonded")
+        for name in self.backup:
+            _require(name not in self.via, f"{name} cannot be both --via and --backup")
+        _require(
+            bool(self.via) or ALL_INTERFACES not in self.backup,
+            "with --backup all, name the usual link with --via",
         )
         _require(self.threads is None or self.threads >= 1, "at least one thread is needed")
         _require(

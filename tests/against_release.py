@@ -67,3 +67,22 @@ async def test_lost_packets_are_repaired(sender, receiver, key, flags, tmp_path)
     # One packet in ten is lost, so without repair hardly a frame would be exact.
     assert counts["lost_packets"] >= 5
     assert counts["rebuilt_packets"] + counts["resent_packets"] >= 0.8 * counts["lost_packets"]
+
+
+@pytest.mark.parametrize("key", [(), KEY], ids=["clear", "key"])
+def test_a_bonded_sender_uses_one_path_and_says_why(key, tmp_path):
+    listen, heard, sent = free_address(), tmp_path / "heard", tmp_path / "sent"
+    far = "--output", tmp_path / "out.y4m", "--latency", "1s", "--stats", heard, *key
+    near = "scene", listen, "--size", "176x144", "--stats", sent, *key
+    with running("receive", listen, *far, program=PROGRAMS["release"]):
+        wait_for_stats(heard)
+        with running("send", *near, "--via", "127.0.0.1", "--via", "127.0.0.2") as sending:
+            wait_for_stats(heard, lambda row: row["exact_frames"] > 90)
+            sending.terminate()
+            said = sending.communicate(timeout=30)[1].decode().splitlines()
+    assert [line for line in said if "bond" in line] == [
+        "mendcast: the receiver's mendcast is too old to bond links: using one at a time"
+    ]
+    paths = json.loads(sent.read_text().splitlines()[-1])["paths"]
+    less, more = sorted(path["sent_bytes"] for path in paths)
+    assert less < 0.05 * more

@@ -32,7 +32,7 @@ SENDER = (
 RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
-    "send": f"size fps loop audio sdp stats key key-file {SENDER}",
+    "send": f"size fps loop audio sdp stats key key-file via backup {SENDER}",
     "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER} "
     "near-lossless split audio mute",
     "cameras": "",

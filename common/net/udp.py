@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import errno
+import os
 import socket
 import sys
 from collections.abc import Callable
@@ -96,7 +97,7 @@ async def open_udp(address: Address, listen: bool, on_datagram: DatagramHandler)
         return open_towards(await resolve(address), on_datagram)
     local = await resolve(address) if address.host else (_every_interface(), address.port)
     try:
-        return UdpSocket(_bind(local), None, on_datagram)
+        return UdpSocket(bind(local), None, on_datagram)
     except OSError as error:
         reasons = {
             errno.EADDRINUSE: "the port is already in use",
@@ -106,10 +107,16 @@ async def open_udp(address: Address, listen: bool, on_datagram: DatagramHandler)
         raise NetworkError(f"cannot listen on {address}: {reason}") from error
 
 
-def open_towards(peer: SocketAddress, on_datagram: DatagramHandler) -> UdpSocket:
-    """The socket is not connected, so it follows a change of route or of local address."""
+def open_towards(
+    peer: SocketAddress,
+    on_datagram: DatagramHandler,
+    source: str | None = None,
+    device: str | None = None,
+) -> UdpSocket:
+    """The socket is not connected, so unless told a source it follows a change of route."""
+    source = source or ("::" if ":" in peer[0] else "0.0.0.0")
     try:
-        return UdpSocket(_bind(("::" if ":" in peer[0] else "0.0.0.0", 0)), peer, on_datagram)
+        return UdpSocket(bind((source, 0), device), peer, on_datagram)
     except OSError as error:
         raise NetworkError(f"cannot send to {Address(*peer[:2])}: {error.strerror}") from error
 
@@ -118,7 +125,8 @@ def _every_interface() -> str:
     return "::" if socket.has_dualstack_ipv6() else "0.0.0.0"
 
 
-def _bind(local: SocketAddress) -> socket.socket:
+def bind(local: SocketAddress, device: str | None = None) -> socket.socket:
+    """On Linux only a `device` decides the interface; an address leaves it to the routes."""
     family = socket.AF_INET6 if ":" in local[0] else socket.AF_INET
     udp = socket.socket(family, socket.SOCK_DGRAM)
     try:
@@ -127,6 +135,8 @@ def _bind(local: SocketAddress) -> socket.socket:
         for option in (socket.SO_RCVBUF, socket.SO_SNDBUF):
             with contextlib.suppress(OSError):  # some systems refuse where Linux clamps
                 udp.setsockopt(socket.SOL_SOCKET, option, _BUFFER_BYTES)
+        if device is not None:
+            udp.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, os.fsencode(device))
         udp.setblocking(False)
         udp.bind(local)
     except OSError:

@@ -15,7 +15,6 @@ import pytest
 
 from mendcast.client.endpoint import ReceiverEndpoint
 from mendcast.client.settings import ReceiverSettings
-from mendcast.common.net.udp import open_towards
 from mendcast.common.srtp.keys import Key
 from mendcast.lab.call import Ends
 from mendcast.netem.model import LinkSettings
@@ -118,7 +117,7 @@ async def test_failed_sends_are_counted_and_the_picture_comes_back(code):
     frames = count()
 
     def fail_for_a_while(call):
-        udp, frame = call.sender._udp, next(frames)
+        udp, frame = call.sender._sockets._sockets[""], next(frames)
         if frame in (10, 25):
             udp._socket = Failing(udp._socket, code) if frame == 10 else udp._socket.real
 
@@ -135,8 +134,7 @@ async def test_feedback_follows_a_sender_whose_port_changes():
     with closing(receiver), closing(sender):
         for index, picture in enumerate(clip.pictures):
             if index == 10:
-                sender._udp.close()
-                sender._udp = open_towards(sender._udp.peer, sender._on_datagram)
+                sender._sockets.peer = None  # so that it opens a new socket
                 answered = sender.sender._transport.bond.lead.history.newest_passed
             await sender.send(picture, time.monotonic())
             await asyncio.sleep(1 / 30)

@@ -1,0 +1,1 @@
+"""The sockets that the sender's datagrams leave by."""
