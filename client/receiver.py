@@ -30,6 +30,7 @@ from .settings import ReceiverSettings
 from .sound.receiver import HeardSound, Placer, SoundReceiver
 from .statistics import ReceiverStatistics
 from .video.dating import Dating
+from .video.encoded import EncodedOutput
 from .video.fallback import Fallback
 from .video.player import Player
 from .video.shown import ShownFrame
@@ -69,6 +70,7 @@ class Receiver:
         self._bad_datagrams = 0
         self._has_warned = False
         self._sound: SoundReceiver | None = None
+        self._encoded: EncodedOutput | None = None
         self.stream: Stream | None = None
         self.sides = ReceiverSides(self._ssrc, lambda: self.stream, self._admission.credit)
         self.data = DataStream(
@@ -125,6 +127,10 @@ class Receiver:
 
         self._sound = SoundReceiver(new_decoder, hear, current, self._settings.even_pace)
         self.sides.add(self._sound)
+
+    def pass_on_encoded(self, output: EncodedOutput) -> None:
+        """For the streams that start from now on. Their jobs call it."""
+        self._encoded = output
 
     def receive(
         self,
@@ -184,6 +190,7 @@ class Receiver:
     def _play(
         self, player: Player, job: DecodeJob, clock: CaptureClock, now: float
     ) -> Iterator[ShownFrame]:
+        player.ticks_of = partial(self._timeline.place_sound, player, now=now)
         for frame in player.play(job):
             frame = self._dating.date(frame, player, clock)
             self._age = frame.capture.age(now)
@@ -285,4 +292,4 @@ class Receiver:
 
     def _new_player(self, in_order: bool) -> Player:
         decoder = Decoder(concealment(self._settings.conceal, self._settings.refine))
-        return Player(decoder, self._settings.damaged, self._fallback, in_order)
+        return Player(decoder, self._settings.damaged, self._fallback, in_order, self._encoded)

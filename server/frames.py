@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from ..common.nal.syntax import Syntax
+
 
 @dataclass(frozen=True)
 class FrameFloor:
@@ -27,6 +29,7 @@ class StreamProfile:
     highest_rate: float  # beyond which more bytes are of little use
     floor: FrameFloor
     rows: int  # the slices in a frame, if each is a row
+    copied: Syntax | None = None  # the codec, if its frames come coded and cannot be sized
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,17 @@ class RepairFailed:
     """The next frame must not depend on any frame that the receiver may lack."""
 
     whole: int | None  # how many frames back the newest whole one is; None if there is none
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """What a maker that cannot size its frames goes by. Rates are bytes a second, or infinite."""
+
+    wait: float  # seconds that the next frame would queue
+    speed: float  # at which it would then cross
+    time_left: float  # seconds that it has for both
+    most_rate: float  # of video, that the link just carries
+    fitting_rate: float  # and that leaves room for repair and key frames
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,8 @@ class Allocation:
     damaged_packets: int  # with bit errors, by the receiver's count
     may_scale: bool = False  # the receiver brings a smaller picture back to the source's size
     time_left: float = math.inf  # seconds that a frame has, once coded, for crossing and repair
+    headroom: Headroom | None = None  # for a copied stream, in place of the sizes
+    takes_copies: bool | None = None  # the receiver does; None until a mendcast one answers
 
 
 @dataclass(frozen=True)

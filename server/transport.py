@@ -9,6 +9,7 @@ from ..common.rtp.packet import FRAMING_BYTES
 from ..common.rtp.rtcp import Compound, is_rtcp
 from ..common.rtp.status import ReceiverFeatures, SenderFeatures, SenderStatus
 from .allocation.allocator import Allocator
+from .allocation.fixed_allocator import FixedAllocator
 from .allocation.plan import WINDOW_FRAMES
 from .allocation.planner import PacketLayout
 from .bond.bond import Bond
@@ -47,15 +48,16 @@ class Transport:
         self._interval = float(1 / profile.fps)
         self._ip_overhead, self._overhead = ip_overhead, FRAMING_BYTES + ip_overhead
         self._clock = MediaClock(profile.fps, random.getrandbits(32))
-        self._packetiser = Packetiser(random, ip_overhead)
+        self._packetiser = Packetiser(random, ip_overhead, profile.copied)
         ssrc, first_sequence = self._packetiser.ssrc, self._packetiser.next_media
         self._peer = Peer(ssrc, settings)
         self._protector = protector = Protector(settings)
         layout = PacketLayout(self._overhead, protector.largest_slice, protector.sliding)
         self._timing = Timing(self._interval)
         self.bond = bond = Bond(partial(Path, ssrc, profile, settings, self._timing))
-        self._allocator = allocator = Allocator(profile, settings, layout, bond, self._peer)
-        self._window = RepairWindow(first_sequence)
+        self._copied, kind = profile.copied, FixedAllocator if profile.copied else Allocator
+        self._allocator = allocator = kind(profile, settings, layout, bond, self._peer)
+        self._window = RepairWindow(first_sequence, is_copied=bool(profile.copied))
         self._dispatcher = Dispatcher(bond, allocator, self._packetiser.resend)
         self._resender = Resender(
             bond, allocator, self._dispatcher, self._packetiser, self._window, protector.sliding
@@ -129,6 +131,8 @@ class Transport:
             damaged_packets=peer.status.damaged if peer.status else 0,
             may_scale=peer.understands(ReceiverFeatures.SCALING),
             time_left=self.bond.lead.time_left if peer.status else math.inf,
+            headroom=allocator.headroom,
+            takes_copies=peer.status and peer.understands(ReceiverFeatures.COPIED_STREAMS),
         )
 
     def skip(self, captured_at: float, dropped: int = 0) -> None:
@@ -136,15 +140,17 @@ class Transport:
         self.timestamp, _ = self._clock.stamp(captured_at, dropped)
         self._skipped += dropped + 1
 
+    def decline(self) -> None:
+        """In place of `send`, for a frame that its maker leaves out."""
+        self._skipped += 1
+
     def send(self, frame: OutgoingFrame, now: float) -> None:
         allocator, window = self._allocator, self._window
-        largest, size = self._protector.largest_slice, len(frame.slices[0])
-        if len(frame.slices) == 1 and allocator.wants_more(size) and not allocator.plan.parity:
-            largest = min(largest, size // 2 + 2)  # only two in a row show a link's speed
-        if frame.note:
+        if frame.note and not self._copied:
             allocator.side_load.add(len(frame.note) + self._overhead, now)
-        packets, harm = self._packetiser.packetise(frame, largest)
-        window.add_frame(packets[0].sequence, packets[-1].sequence, frame.key or frame.restarts)
+        packets, harm = self._packetiser.packetise(frame, allocator.largest_payload(frame))
+        is_fresh = frame.restarts or (frame.key and not self._copied)
+        window.add_frame(packets[0].sequence, packets[-1].sequence, is_fresh)
         starting = self._peer.may_answer and self._frames * self._interval < _FIRST_ANSWER
         if not (self._peer.takes_resends or starting):
             window.forget_all_but(WINDOW_FRAMES)
@@ -236,6 +242,8 @@ class Transport:
 
     def _report(self, path: Path, now: float, unix_time: float) -> bytes:
         features = SenderFeatures.of(self.sides) | SenderFeatures.CAPTURE_TIME
+        if self._copied:
+            features |= SenderFeatures.copying(self._copied)
         status = SenderStatus(
             oldest=self._window.oldest,
             newest=self._newest_sent,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...common.rtp.frame_note import FrameNote
 from ..video.fallback import Fallback, FallbackDecoder, NumberedPicture
 from ..video.shown import ShownFrame
 from .playout import WholeFrame
@@ -18,7 +19,7 @@ class CopiedPictures:
     def __init__(self, new_decoder: Fallback) -> None:
         self._new_decoder = new_decoder
         self._decoder: FallbackDecoder | None = None
-        self._inside: dict[int, tuple[int, bool]] = {}  # by timestamp: its order, and if exact
+        self._inside: dict[int, WholeFrame] = {}  # by timestamp
         self._times: deque[int] = deque()
 
     @property
@@ -30,7 +31,7 @@ class CopiedPictures:
         if whole.restarts:
             yield from self.flush()
         self._decoder = self._decoder or self._new_decoder(frame.parameter_sets, frame.syntax)
-        self._inside[whole.timestamp] = frame.order, whole.exact
+        self._inside[whole.timestamp] = whole
         self._times.append(whole.timestamp)
         if len(self._inside) > _MOST_INSIDE:
             self._give_up(next(iter(self._inside)))
@@ -47,11 +48,14 @@ class CopiedPictures:
         for picture, format, number in pictures:
             if number not in self._inside:
                 continue
-            order, exact = self._inside.pop(number)
-            for overtaken in [at for at, (other, _) in self._inside.items() if other < order]:
-                self._give_up(overtaken)
+            whole = self._inside.pop(number)
+            for at, other in [*self._inside.items()]:
+                if other.frame.order < whole.frame.order:
+                    self._give_up(at)
+            note = next(filter(None, map(FrameNote.parse, whole.frame.units)), None)
             unknown, timestamp = np.zeros(format.grid, np.bool_), self._times.popleft()
-            yield ShownFrame(picture, format, timestamp, unknown, unknown, exact, (), False)
+            shown = picture, format, timestamp, unknown, unknown, whole.exact
+            yield ShownFrame(*shown, rate_is_stated=False, note=note)
 
     def _give_up(self, number: int) -> None:
         del self._inside[number]

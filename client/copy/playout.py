@@ -40,14 +40,16 @@ def mark_of(frame: ReceivedFrame) -> CopyMark | None:
 
 class CopiedPlayout:
     def __init__(self, syntax: Syntax) -> None:
-        self.progress = Progress()
+        self.progress = self._progress = Progress()  # the second is of the step in hand
         self.timestamp: int | None = None  # of the newest frame that is done with
         self._reader = AccessUnitReader(syntax)
         self._waiting: dict[int, ReceivedFrame] = {}
         self._keys: set[int] = set()  # of those, the timestamps of whole key frames
         self._recent: deque[int] = deque(maxlen=MOST_FRAMES // 8)  # within the patience
         self._started_at: int | None = None
-        self._needs_key, self._is_exact, self._lacks_past = True, False, True
+        self._needs_mark = True
+        self._lacks_past = True  # the decoder started afresh at the last key frame
+        self._is_whole = self._is_exact = False  # since the last mark; since the last key frame
 
     def play(self, job: DecodeJob) -> Iterator[WholeFrame]:
         for frame in job.frames:
@@ -58,11 +60,12 @@ class CopiedPlayout:
         queue = deque(frame for _, frame in sorted(self._waiting.items()))
         while queue and self._is_ready(queue, job):
             if whole := self._take(queue.popleft(), job.resends):
+                self.progress = self._progress
                 yield whole
         owed = max(queue[0].timestamp, job.due + _LOOK_AGAIN) if queue else None
         if queue and queue[0].timestamp > job.due:
             owed = queue[0].timestamp
-        self.progress = replace(self.progress, next_timestamp=owed, open=frozenset(self._waiting))
+        self.progress = replace(self._progress, next_timestamp=owed, open=frozenset(self._waiting))
 
     def _is_ready(self, queue: deque[ReceivedFrame], job: DecodeJob) -> bool:
         first, is_due = queue[0], queue[0].timestamp <= job.due
@@ -81,19 +84,23 @@ class CopiedPlayout:
 
     def _take(self, received: ReceivedFrame, resends: bool) -> WholeFrame | None:
         """After a loss, a sender that hears of it starts afresh. With any other, we go on."""
-        mark, whole = mark_of(received), _is_whole(received)
-        follows = received.first - 1 == self.progress.settled
-        if restarts := mark is not None and (mark.follows_gap or not (follows and self._is_exact)):
+        mark, is_whole = mark_of(received), _is_whole(received)
+        follows = self._is_whole and received.first - 1 == self._progress.settled
+        has_gap = not follows or bool(mark and mark.follows_gap)
+        if restarts := bool(mark and mark.is_key and has_gap):
             self._reader.note_gap()
         units = unpack(self._reader.syntax, received.sound_packets)
         frame = self._reader.read(islice(units, bool(mark), MOST_UNITS_A_FRAME), key=bool(mark))
-        self._is_exact = whole and (mark is not None or (follows and self._is_exact))
+        self._is_whole = is_whole and bool(mark or follows)
+        self._is_exact = is_whole and (
+            bool(mark and mark.is_key) or (self._is_exact and not has_gap)
+        )
         if frame and mark:
-            self._needs_key, self._lacks_past = False, restarts
+            self._needs_mark, self._lacks_past = False, restarts
             self._started_at = received.timestamp if self._started_at is None else self._started_at
-        self._needs_key |= resends and not self._is_exact
+        self._needs_mark |= resends and not self._is_whole
         self._settle(received)
-        if frame is None or self._needs_key or (frame.leading and self._lacks_past):
+        if frame is None or self._needs_mark or (frame.leading and self._lacks_past):
             return None
         return WholeFrame(frame, received.timestamp, self._is_exact, restarts)
 
@@ -104,11 +111,11 @@ class CopiedPlayout:
         self._recent.append(frame.timestamp)
         while self._recent[0] < frame.timestamp - _PATIENCE:
             self._recent.popleft()
-        self.progress = replace(
-            self.progress,
+        self._progress = replace(
+            self._progress,
             settled=end,
-            exact=end if self._is_exact else self.progress.exact,
-            history=max(self.progress.history, len(self._recent)),
+            exact=end if self._is_whole else self._progress.exact,
+            history=max(self._progress.history, len(self._recent)),
         )
 
 

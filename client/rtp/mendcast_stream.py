@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...common.errors import MalformedPacket
 from ...common.fec.payload import is_stripe
+from ...common.nal.syntax import Syntax
 from ...common.rtp.packet import CLOCK_RATE, Flow, MediaPacket, RtpPacket
 from ...common.rtp.rtcp import Compound
 from ...common.rtp.status import ReceiverFeatures, ReceiverStatus, SenderFeatures, SenderStatus
@@ -38,11 +39,16 @@ class MendcastStream(Stream):
         super().__init__(ssrc, own_ssrc, settings, progress, now)
         self.damaged = self._resent = 0
         self.features: SenderFeatures | None = None  # until its first report
-        self.own_features = ReceiverFeatures.SCALING | ReceiverFeatures.CAPTURE_TIME
+        self.own_features = (
+            ReceiverFeatures.SCALING
+            | ReceiverFeatures.CAPTURE_TIME
+            | ReceiverFeatures.COPIED_STREAMS
+        )
         self._unix_origin: float | None = None
         self._repair = PacketRepair()
         self._keeps_damaged = settings.damaged != "drop"
         self._final_timestamp = math.inf
+        self._told_of_end = False, False  # that it has come, and that the sender has left
         self._buffer = JitterBuffer()
         self._outlook = Outlook() if settings.even_pace else None
 
@@ -136,6 +142,8 @@ class MendcastStream(Stream):
 
     @property
     def picture_due(self) -> float:
+        if self._copied and self._end != self._told_of_end and self._repair.complete is not None:
+            return -math.inf  # its decoder holds pictures back
         owed = self._progress().next_timestamp
         owed = self._buffer.first_timestamp if owed is None else owed
         return math.inf if owed is None or owed > self._last_slot else self.deadline.of(owed)
@@ -151,7 +159,18 @@ class MendcastStream(Stream):
             return None
         due = min(math.floor((now - self.deadline.of(0)) * CLOCK_RATE) + 1, self._last_slot)
         frames, even_pace = self._buffer.take(complete), self._outlook is not None
-        return DecodeJob(frames, complete, int(due), repairable=True, even_pace=even_pace)
+        self._told_of_end = self._end
+        return DecodeJob(
+            frames,
+            complete,
+            int(due),
+            repairable=True,
+            ends=bool(self._copied) and self.presence.left,
+            even_pace=even_pace,
+            copied=self._copied,
+            resends=self.deadline.round_trip is not None,
+            last_timestamp=self._final_timestamp,
+        )
 
     def report(self, now: float, path: int | None) -> bytes:
         progress, repair = self._progress(), self._repair
@@ -169,6 +188,14 @@ class MendcastStream(Stream):
             features=self.own_features,
         )
         return self.feedback.write(compound, True, now, path)
+
+    @property
+    def _copied(self) -> Syntax | None:
+        return self.features.copied if self.features else None
+
+    @property
+    def _end(self) -> tuple[bool, bool]:
+        return self.presence.ending, self.presence.left
 
     @property
     def _last_slot(self) -> float:

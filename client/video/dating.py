@@ -21,4 +21,6 @@ class Dating:
 
 
 def _note_of(frame: ShownFrame) -> FrameNote:
-    return next(filter(None, map(FrameNote.parse, units_of(frame.packets))), FrameNote())
+    return frame.note or next(
+        filter(None, map(FrameNote.parse, units_of(frame.packets))), FrameNote()
+    )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...codec.decoder import DecodedFrame
 from ...codec.picture import Picture, VideoFormat
 from ...codec.scaling import scale_mask
+from ...common.rtp.frame_note import FrameNote
 from ...common.rtp.h264_payload import first_macroblock
 from ...common.rtp.packet import MediaPacket
 from ..jitter_buffer.capture_clock import Capture
@@ -28,6 +29,7 @@ class ShownFrame:
     ticks: int = 0  # since the receiver's first picture, of whichever stream
     step: int | None = None  # ticks since the picture before; None for the first of a stream
     coded: "ShownFrame | None" = field(default=None, repr=False)  # before it was scaled up
+    note: FrameNote | None = None  # a copied frame's, as it has no `packets`
     capture: Capture = field(default_factory=Capture)
 
     @classmethod

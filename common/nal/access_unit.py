@@ -11,7 +11,7 @@ from .syntax import H264, Syntax
 _LONGEST_SEQUENCE = 1 << 40  # in picture order counts
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AccessUnit:
     syntax: Syntax
     units: tuple[bytes, ...]
@@ -19,6 +19,7 @@ class AccessUnit:
     order: int  # rises in the order of display, over the whole stream
     disposable: bool = False  # no other frame is predicted from it
     leading: bool = False  # it may need frames from before the last key frame
+    follows_gap: bool = False  # a key frame, with which a stream starts or resumes
 
     @property
     def size(self) -> int:
@@ -63,13 +64,14 @@ class AccessUnitReader:
         if key := key or picture.key:
             others = (unit for unit in kept if syntax.type_of(unit) not in syntax.parameter_sets)
             kept = [*self._headers.parameter_sets, *others]
-        if picture.starts_sequence or (key and self._broken):
+        if (follows_gap := key and self._broken) or picture.starts_sequence:
             self._base, self._anchor = self._base + _LONGEST_SEQUENCE, picture.order
             self._broken = False
         order = self._base + self._count(picture)
         self._key_order = order if key else self._key_order
         leading = picture.may_lead and order < self._key_order
-        return AccessUnit(syntax, tuple(kept), key, order, not picture.is_reference, leading)
+        disposable = not picture.is_reference
+        return AccessUnit(syntax, tuple(kept), key, order, disposable, leading, follows_gap)
 
     def _count(self, picture: _Picture) -> int:
         """H.264's 8.2.1.1, and H.265's 8.3.1."""

@@ -7,6 +7,7 @@ from enum import IntFlag
 from typing import Self
 
 from ..errors import MalformedPacket
+from ..nal.syntax import SYNTAXES, Syntax
 from .packet import Flow
 
 _VERSION = 1
@@ -32,6 +33,14 @@ class SenderFeatures(_Features):
     COPIED_H265 = 1 << 4
     CAPTURE_TIME = 1 << 5
     PATHS = 1 << 6
+
+    @classmethod
+    def copying(cls, syntax: Syntax) -> "SenderFeatures":
+        return cls[f"COPIED_{syntax.name.upper()}"]
+
+    @property
+    def copied(self) -> Syntax | None:
+        return next((each for each in SYNTAXES.values() if self.copying(each) in self), None)
 
 
 class ReceiverFeatures(_Features):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ..bond.bond import Bond
-from ..frames import FrameSize, StreamProfile
+from ..frames import FrameSize, Headroom, OutgoingFrame, StreamProfile
 from ..path.path import Path
 from ..rtp.peer import Peer
 from ..settings import SenderSettings
@@ -37,6 +37,8 @@ class Allocator:
         smallest = profile.floor.on_the_wire(layout.overhead)
         self.bucket = TokenBucket(self._interval.seconds, smallest)
         self.side_load = SideLoad()
+        self.headroom: Headroom | None = None
+        self._layout = layout
         self._planner = Planner(profile, settings, layout)
         self._allowed_at: float | None = None
         self._room = math.inf
@@ -88,6 +90,12 @@ class Allocator:
         size = self._planner.size(allowance, lossy)
         self._allowed_bytes = size.target_bytes or 0
         return size, self._planner.size(intra, lossy)
+
+    def largest_payload(self, frame: OutgoingFrame) -> int:
+        largest, size = self._layout.largest_slice, len(frame.slices[0])
+        if len(frame.slices) == 1 and self.wants_more(size) and not self.plan.parity:
+            return min(largest, size // 2 + 2)  # only two in a row show a link's speed
+        return largest
 
     def wants_more(self, frame_bytes: int) -> bool:
         """Whether a faster link would have made this frame larger."""

@@ -17,6 +17,10 @@ def blocks(count: int, plan: Plan, filled: bool) -> Iterator[tuple[slice, int]]:
         parity = round(scaled) if count > plan.media else min(plan.parity, int(scaled) + 2)
     else:
         parity = plan.parity
+    return cut_into_blocks(count, parity)
+
+
+def cut_into_blocks(count: int, parity: int) -> Iterator[tuple[slice, int]]:
     pieces = -(-max(count, parity) // BLOCK_PACKETS)
     for piece in range(min(pieces, count)):
         span = slice(count * piece // min(pieces, count), count * (piece + 1) // min(pieces, count))

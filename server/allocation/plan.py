@@ -78,17 +78,9 @@ def _best_split(conditions: Conditions, packets: int, sliding: bool | None) -> t
         if parity[0]:
             return -math.inf, Plan(packets, 0, channel.loss)
         parity = parity[:1]
-    if sliding:
-        late, never = _sliding_failures(conditions, channel, packets, parity)
-    else:
-        never = channel.more_lost_than(packets)[parity]
-        late = 1 - (1 - never) ** _frames_until_resent(conditions, channel, packets)
+    damaged, never = damage(conditions, bool(sliding), packets, parity)
     media_share = 1 - parity / packets
-    if conditions.round_trip is None:
-        # Where lasting damage overlaps, each adds less.
-        damaged = late + np.log1p(DAMAGE_LASTS * never)
-    else:
-        damaged = late * _resend_misses(conditions, channel, packets)
+    if conditions.round_trip is not None:
         media_share = np.minimum(media_share, 1 - channel.loss)
     useful = max(1.0, conditions.frame_bytes - packets * (conditions.overhead + SLICE_COST))
     scores = DB_PER_DOUBLING * np.log2(useful * media_share) - DAMAGED_FRAME_DB * damaged
@@ -96,6 +88,21 @@ def _best_split(conditions: Conditions, packets: int, sliding: bool | None) -> t
     share_lost = max(channel.loss, (parity[best] + 1) / packets) if parity[best] else 1.0
     unmended = min(channel.loss, float(never[best] * share_lost))
     return float(scores[best]), Plan(packets, int(parity[best]), unmended)
+
+
+def damage(
+    conditions: Conditions, sliding: bool, packets: int, parity: NDArray[np.int64]
+) -> tuple[Floats, Floats]:
+    """For each count of parity: frames damaged for each sent, and the chance that parity fails."""
+    channel = conditions.channel.at_packet_rate(packets / conditions.frame_interval)
+    if sliding:
+        late, never = _sliding_failures(conditions, channel, packets, parity)
+    else:
+        never = channel.more_lost_than(packets)[parity]
+        late = 1 - (1 - never) ** _frames_until_resent(conditions, channel, packets)
+    if conditions.round_trip is None:
+        return late + np.log1p(DAMAGE_LASTS * never), never  # where damage overlaps, it adds less
+    return late * _resend_misses(conditions, channel, packets), never
 
 
 def _sliding_failures(

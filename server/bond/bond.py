@@ -111,16 +111,23 @@ class Bond:
     def backlog(self, at: float) -> float:
         return max(offer.path.backlog(at) for offer in self.offers)
 
-    def choose(self, smallest: float, leaves_at: float, now: float) -> list[Offer]:
-        """Picks the paths for the next frame, which needs `smallest` bytes."""
+    def choose(
+        self,
+        smallest: float,
+        leaves_at: float,
+        now: float,
+        adjust: Callable[[list[Offer]], list[Offer]] = list,
+        largest: float = math.inf,
+    ) -> list[Offer]:
+        """Picks the paths for the next frame, of from `smallest` to `largest` bytes."""
         for path in self:
             path.check_silence(now)
         self.review(now)
-        offers = [offer_of(path, smallest, leaves_at, now) for path in self.usable]
+        offers = adjust([offer_of(path, smallest, leaves_at, now) for path in self.usable])
         own = sum(offer.share for offer in offers if not offer.path.is_backup)
         self.roster.note_frame(fits=own >= smallest)
         if len(offers) > 1:
-            most_bytes = self.lead.control.highest * self.lead.timing.interval
+            most_bytes = min(largest, self.lead.control.highest * self.lead.timing.interval)
             offers = worth_using(_as_one_flow(offers), most_bytes)
         self._carry(offers)
         return offers

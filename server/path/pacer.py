@@ -40,6 +40,10 @@ class Pacer:
         return sum(packet.size for packet in self)
 
     @property
+    def resend_bytes(self) -> int:
+        return sum(packet.size for packet in self._queues[_TURNS[Flow.RESEND]])
+
+    @property
     def next_deadline(self) -> float:
         queue = next(filter(None, self._queues), None)
         return self._last_slot + queue[0].size / self.rate - _EARLY if queue else math.inf

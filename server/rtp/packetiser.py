@@ -5,7 +5,8 @@ from collections.abc import Callable
 from itertools import islice
 from random import Random
 
-from ...common.rtp import h264_payload
+from ...common.nal.syntax import Syntax
+from ...common.rtp import copied_payload, h264_payload
 from ...common.rtp.packet import Flow, MediaPacket, write_rtp
 from ...common.side.stream import SidePacket
 from ..frames import OutgoingFrame
@@ -17,12 +18,12 @@ Harm = Callable[[], list[float]]  # for each packet, the distortion that its los
 
 
 class Packetiser:
-    def __init__(self, random: Random, ip_overhead: int) -> None:
+    def __init__(self, random: Random, ip_overhead: int, copied: Syntax | None = None) -> None:
         self.ssrc = random.getrandbits(32)
         # Far from the wrap: an SRTP receiver must see a packet from before it (RFC 3711, 3.3.1).
         self._next = {flow: random.getrandbits(15) for flow in Flow}
         self.media_packets = self.parity_packets = self.resent_packets = 0
-        self._ip_overhead = ip_overhead
+        self._ip_overhead, self._copied = ip_overhead, copied
         self._kept: deque[MediaPacket] = deque(maxlen=_KEPT_PACKETS)
 
     @property
@@ -34,25 +35,15 @@ class Packetiser:
         return self._next[Flow.PARITY]
 
     def packetise(self, frame: OutgoingFrame, largest: int) -> tuple[list[MediaPacket], Harm]:
-        """RFC 6184 payloads of at most `largest` bytes."""
-        fragments = [h264_payload.fragment(unit, largest) for unit in frame.slices]
-        payloads = [h264_payload.aggregate(frame.headers)] if frame.headers else []
-        payloads += h264_payload.fragment(frame.note, largest) if frame.note else []
-        leading = len(payloads)
-        payloads += [payload for pieces in fragments for payload in pieces]
+        """With payloads of at most `largest` bytes."""
+        copied = self._copied
+        payloads, harm = _copied(frame, largest, copied) if copied else _own(frame, largest)
         packets = [
             MediaPacket(self._take(Flow.MEDIA), frame.timestamp, at == len(payloads), payload)
             for at, payload in enumerate(payloads, 1)
         ]
         self._kept.extend(packets)
         self.media_packets += len(packets)
-
-        def harm() -> list[float]:
-            """A lost fragment costs its whole slice, and lost parameter sets the whole frame."""
-            slices = zip(frame.harm(), fragments, strict=True)
-            each = [of_slice for of_slice, pieces in slices for _ in pieces]
-            return [sum(each)] * leading + each
-
         return packets, harm
 
     def kept(self, first: int, end: int) -> list[MediaPacket]:
@@ -88,3 +79,25 @@ class Packetiser:
     ) -> Outgoing:
         datagram = write_rtp(flow, self.ssrc, sequence, media.timestamp, marker, payload)
         return Outgoing(flow, sequence, media.sequence, datagram, len(datagram) + self._ip_overhead)
+
+
+def _own(frame: OutgoingFrame, largest: int) -> tuple[list[bytes], Harm]:
+    """Slices never share a packet, as each is concealed by itself."""
+    fragments = [h264_payload.fragment(unit, largest) for unit in frame.slices]
+    leading = [h264_payload.aggregate(frame.headers)] if frame.headers else []
+    leading += h264_payload.fragment(frame.note, largest) if frame.note else []
+
+    def harm() -> list[float]:
+        """A lost fragment costs its whole slice, and lost parameter sets the whole frame."""
+        slices = zip(frame.harm(), fragments, strict=True)
+        each = [of_slice for of_slice, pieces in slices for _ in pieces]
+        return [sum(each)] * len(leading) + each
+
+    return leading + [payload for pieces in fragments for payload in pieces], harm
+
+
+def _copied(frame: OutgoingFrame, largest: int, syntax: Syntax) -> tuple[list[bytes], Harm]:
+    """Any lost packet costs the whole frame."""
+    units = *frame.headers, *filter(None, [frame.note]), *frame.slices
+    payloads = copied_payload.pack(syntax, units, largest)
+    return payloads, lambda: [1.0] * len(payloads)

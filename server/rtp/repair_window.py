@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from ...common.rtp.status import ReceiverStatus
+from ...common.rtp.status import ReceiverFeatures, ReceiverStatus
 from ...common.serial import unwrap
 from ..frames import RepairFailed
 
@@ -22,7 +22,9 @@ class _Frame:
 
 
 class RepairWindow:
-    def __init__(self, first_sequence: int) -> None:
+    def __init__(self, first_sequence: int, is_copied: bool = False) -> None:
+        """A copied stream starts afresh only at its next key frame, which repair always beats."""
+        self._is_copied = is_copied
         self._frames: deque[_Frame] = deque(maxlen=_REMEMBERED_FRAMES)
         self._fresh = _Frame(0, first_sequence, first_sequence)  # depends on nothing in doubt
         self._exact: int | None = None  # the number of the newest frame known to be whole
@@ -77,7 +79,12 @@ class RepairWindow:
             worth, recent = frames_left + status.history, int(2 * frames_left)
         recent = min(recent, len(self._frames))
         frame_packets = (newest.last - self._frames[-recent].first + 1) / recent
-        self.broken |= decoded_wrong or missing > worth * frame_packets + 4
+        if not self._is_copied:
+            self.broken |= decoded_wrong or missing > worth * frame_packets + 4
+        elif ReceiverFeatures.COPIED_STREAMS in status.features:
+            self.broken |= decoded_wrong
+        else:
+            self._history = 0  # it plays on through damage, which is better than a gap
 
     def ask_for_key_frame(self) -> None:
         self.broken, self._exact = True, None
@@ -90,5 +97,5 @@ class RepairWindow:
         in_doubt = upcoming - max(self._fresh.number, self._exact or 0) - in_transit
         if not self.broken and not 0 < self._history < in_doubt:
             return None
-        self.failures, self._has_failed = self.failures + 1, True
+        self.failures, self._has_failed = self.failures + (not self._has_failed), True
         return RepairFailed(None if self._exact is None else upcoming - self._exact)

@@ -1,0 +1,1 @@
+"""The maker that codes nothing: it passes on another encoder's frames, or leaves them out."""
