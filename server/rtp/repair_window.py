@@ -76,7 +76,7 @@ class RepairWindow:
         self._is_patient = frames_left >= _PATIENT_FRAMES
         worth, recent = max(_WORTH_RESENDING, _RESENDING_TIME * frames_left), _RECENT_FRAMES
         if self._is_patient:  # frames shrink in a fade, so those before it count too
-            worth, recent = frames_left + status.history, int(2 * frames_left)
+            worth, recent = frames_left, int(2 * frames_left)
         recent = min(recent, len(self._frames))
         frame_packets = (newest.last - self._frames[-recent].first + 1) / recent
         if not self._is_copied:
