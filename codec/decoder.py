@@ -4,7 +4,7 @@ import copy
 import heapq
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -68,6 +68,14 @@ class Decoder:
         """
         found = _core.inspect_frame(self._core, sound, damaged, following, correct)
         return Salvage(found.slices(), found.verdicts, found)
+
+    def guesses(self, count: int) -> Iterator[DecodedFrame]:
+        """Frames that would follow the last, made as they are read. The decoder stays as it is."""
+        ahead, method = self.copy(), self._concealment
+        if isinstance(method, Astec) and method.persistence:
+            # Slowing down would stop a slow pan at once, for vectors are whole quarter samples.
+            ahead._concealment = replace(method, persistence=1.0)
+        return filter(None, (ahead.decode([]) for _ in range(count)))
 
     def copy(self) -> "Decoder":
         """A snapshot that goes its own way from here. It copies no pixels."""

@@ -5,7 +5,9 @@ from collections import deque
 from ...common.recent_minimum import RecentMinimum
 from ...common.rtp.packet import CLOCK_RATE
 
-_MEMORY = 8.0  # seconds; short, so that the deadline follows a drifting clock
+# Seconds. As long as the sender remembers its least round trip: were the two from different times,
+# a path that has grown longer would move the deadline with it.
+_MEMORY = 20.0
 _UNKNOWN_DELAY = 0.55  # the share of the latency that a path of unknown length is taken to use
 _LONGEST_DELAY = 1.5  # seconds, however long the latency
 _FRAMES_JUDGED = 30

@@ -78,8 +78,7 @@ class EitherDecoder:
 
     def guesses(self, count: int) -> Iterator[DecodedFrame]:
         """Our decoder's pictures for frames that would follow the newest, made as they are read."""
-        decoder = self._own.copy()
-        return filter(None, (decoder.decode([]) for _ in range(0 if self._other else count)))
+        return self._own.guesses(0 if self._other else count)
 
     def _decode_own(self, frame: ReceivedFrame, units: list[bytes]) -> list[Output]:
         header = next(filter(None, map(self._reader.read, units)), None)

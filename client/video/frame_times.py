@@ -8,7 +8,7 @@ from ...common.rtp.packet import CLOCK_RATE
 
 LONGEST_FILL = 15 * CLOCK_RATE  # with no frame for this long, the output pauses
 MOST_FILLS_AT_ONCE = 320  # past it, a leap in time or a wild frame rate is not filled in
-EXTRAPOLATED = 2  # missing frames in a row whose motion is guessed; later ones hold still
+EXTRAPOLATED = 8  # missing frames in a row whose motion is guessed; later ones hold still
 REMEMBERED_STEPS = 24
 _ROUNDING = 2  # ticks
 

@@ -35,6 +35,7 @@ class OpenFrames:
         self.decoded_again = self.refused = self.decoded_pixels = 0
         self.on_settled: Callable[[ReceivedFrame], None] = lambda _: None
         self._policy: DamagePolicy = policy
+        self._settled_step = 0
 
     def add(self, received: ReceivedFrame) -> None:
         if self.settled.received.packets and received.timestamp <= self.settled.timestamp:
@@ -70,11 +71,21 @@ class OpenFrames:
         return decoded
 
     def settle(self, count: int) -> OpenFrame:
-        self.settled = self.decode(count)
+        newest = self.decode(count)
+        self.settled, self._settled_step = newest, self.step_to(newest)
         for frame in self.frames[:count]:
             self.on_settled(frame.received)
         del self.frames[:count]
         return self.settled
+
+    def step_to(self, frame: OpenFrame) -> int:
+        """Ticks from the frame before it; 0 if other packets, or nothing, came before it."""
+        if frame is self.settled:
+            return self._settled_step
+        at = bisect_left(self.frames, frame.timestamp, key=lambda each: each.timestamp)
+        before = (self.frames[at - 1] if at else self.settled).received
+        follows = before.end is not None and before.end + 1 == frame.received.first
+        return frame.timestamp - before.timestamp if follows else 0
 
     def refuse_all(self) -> None:
         self.refused += sum(len(frame.received.packets) for frame in self.frames)

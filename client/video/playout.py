@@ -9,7 +9,8 @@ from ...common.rtp.packet import MediaPacket
 from ..jitter_buffer.frames import MOST_OPEN, DecodeJob, Progress, ReceivedFrame
 from ..limits import MOST_FRAMES, MOST_PIXELS_AT_ONCE
 from .damage import DamagePolicy
-from .frame_times import EXTRAPOLATED, LONGEST_FILL, MOST_FILLS_AT_ONCE, FrameTimes
+from .extrapolation import Extrapolation
+from .frame_times import LONGEST_FILL, MOST_FILLS_AT_ONCE, FrameTimes
 from .open_frames import OpenFrame, OpenFrames
 from .shown import ShownFrame
 
@@ -23,6 +24,7 @@ class Playout:
         self.progress = Progress()
         self.open = OpenFrames(decoder, policy)
         self._times = FrameTimes()
+        self._extrapolation = Extrapolation(self.open)
         self._last: ShownFrame | None = None
         self._filled_from: int | None = None  # the frame behind the last picture, if a fill
         self._shown: list[ShownFrame] = []  # by the step in hand
@@ -147,13 +149,7 @@ class Playout:
 
     def _fill(self, newest: OpenFrame, slot: int) -> None:
         """For a frame time with no packets at all."""
-        guess, distance = newest.decoded, round((slot - newest.timestamp) / self._times.period)
-        if newest.decoder is not None and distance <= EXTRAPOLATED:
-            decoder = newest.decoder.copy()
-            for _ in range(distance):
-                guess = self.open.counted(decoder.decode([]))
-        elif newest.timestamp == self._filled_from:
-            guess = None
+        guess = self._extrapolation.at(slot, newest, self._times.period)
         if guess is None:
             self._repeat(slot)
         else:
