@@ -1,5 +1,6 @@
 """A received picture."""
 
+import time
 from fractions import Fraction
 from typing import cast
 
@@ -23,6 +24,27 @@ class Frame:
     def seconds(self) -> float:
         """Since the receiver's first frame. It keeps rising from one stream to the next."""
         return self._ticks / CLOCK_RATE
+
+    @property
+    def capture_time(self) -> float | None:
+        """Unix time by the sender's clock, or None from a sender that does not tell it.
+
+        A frame that is wholly a guess has that of the last one that was not.
+        """
+        return self._shown.capture.unix_time
+
+    @property
+    def age(self) -> float | None:
+        """Seconds from its capture until now, whether or not the two clocks agree.
+
+        None from a third-party sender.
+        """
+        return self._shown.capture.age(time.monotonic())
+
+    @property
+    def metadata(self) -> bytes | None:
+        """What was given to `send` with this very frame, unless that was lost."""
+        return self._shown.capture.metadata
 
     @property
     def concealed(self) -> NDArray[np.bool_]:

@@ -25,7 +25,11 @@ class NetworkThread:
         self._ended = on_daemon_thread(self._run, "mendcast network")
 
     def submit(self, job: Coroutine[Any, Any, Result]) -> Future[Result]:
-        return asyncio.run_coroutine_threadsafe(job, self._loop)
+        with self._lock:
+            if self._is_open:
+                return asyncio.run_coroutine_threadsafe(job, self._loop)
+        job.close()
+        raise RuntimeError("another thread has left the `with` block")
 
     def read(self, getter: Callable[[], Result]) -> Result:
         """Calls it between two of the thread's steps, so that what it reads stands still."""
@@ -49,16 +53,24 @@ class NetworkThread:
 
     async def close(self) -> None:
         """Everything is closed when it ends, even if it is cancelled."""
+        self._ask_to_stop()
+        try:
+            await completion(self._ended)
+        finally:
+            self.join()
+
+    def join(self) -> None:
+        """Closes everything. It blocks only for the frame that is in the codec."""
+        self._ask_to_stop()
+        self._ended.result()
+        if self._thread is not None:
+            self._thread.join()
+
+    def _ask_to_stop(self) -> None:
         with self._lock:
             if self._is_open:
                 self._loop.call_soon_threadsafe(self._stop.set)
             self._is_open = False
-        try:
-            await completion(self._ended)
-        finally:
-            self._ended.result()  # it blocks only for the frame that is in the codec
-            if self._thread is not None:
-                self._thread.join()
 
     def _run(self) -> None:
         self._thread = threading.current_thread()

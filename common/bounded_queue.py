@@ -46,9 +46,10 @@ class BoundedQueue(Generic[Item]):
             self._ended = True
             self._wake()
 
-    def take(self) -> Item | None:
+    def take(self, timeout: float | None = None) -> Item | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._items or self._ended)
+            if not self._changed.wait_for(lambda: self._items or self._ended, timeout):
+                raise TimeoutError(f"nothing came within {timeout:g} s")
             return self._items.popleft() if self._items else None
 
     async def get(self) -> Item | None:

@@ -52,6 +52,7 @@ class Sender:
         if settings.is_bonded:
             settings = replace(settings, mtu=max(settings.mtu - PATH_TAG_BYTES, SMALLEST_MTU))
             ip_overhead += PATH_TAG_BYTES
+        self._settings, self._seed = settings, seed
         self.encoder = VideoEncoder(format, settings, seed)
         self._control = EncoderControl(format, settings)
         profile = profile_of(format, in_rows=settings.slices == "row")
@@ -97,6 +98,12 @@ class Sender:
         messages = vars(self.data.statistics)
         counts = replace(self._transport.statistics, bad_datagrams=self._bad_datagrams, **messages)
         return self.sound.add_counts(counts) if self.sound else counts
+
+    def set_format(self, format: VideoFormat) -> None:
+        """Before the first frame, for a sender that had to start without knowing its size."""
+        self.encoder = VideoEncoder(format, self._settings, self._seed)
+        self._control = EncoderControl(format, self._settings)
+        self._transport.set_profile(profile_of(format, in_rows=self._settings.slices == "row"))
 
     def start_sound(self, encoder: SoundEncoder, for_player: bool = False) -> SoundSender:
         """Before the first frame, so that a recording has room for it from the start."""

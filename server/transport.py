@@ -64,7 +64,7 @@ class Transport:
         )
         self._reports = Reports(ssrc, ip_overhead)
         self.sides = SenderSides(bond, self._peer, self._clock, settings.mtu, self._overhead)
-        self._is_bonded = settings.is_bonded
+        self._settings, self._is_bonded = settings, settings.is_bonded
         self._has_started = False  # with the first frame, or when a side stream is first due
         self._allocated_at = -math.inf
         self._frames = self._skipped = self._sent_bytes = 0
@@ -100,6 +100,14 @@ class Transport:
             bad_datagrams=0,
             paths=self.bond.statistics if self._is_bonded else (),
         )
+
+    def set_profile(self, profile: StreamProfile) -> None:
+        """Before the first frame, and with the same frame rate."""
+        ssrc, settings = self._packetiser.ssrc, self._settings
+        self.bond.new_path = partial(Path, ssrc, profile, settings, self._timing)
+        self._allocator.bucket.smallest_frame = profile.floor.on_the_wire(self._overhead)
+        for path in self.bond:
+            path.start_rate_control(profile, settings)
 
     def peer_lacks(self, feature: ReceiverFeatures) -> bool:
         """Not so of a receiver that has yet to answer, or that is not mendcast."""

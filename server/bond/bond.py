@@ -20,7 +20,7 @@ _RECEIVERS_MEMORY = 8.0  # seconds
 class Bond:
     def __init__(self, new_path: Callable[[int, str], Path]) -> None:
         """`new_path` takes a number and a name."""
-        self._new_path = new_path
+        self.new_path = new_path
         self._made = 1
         self.lead = new_path(0, "")  # the one that carries most
         self.paths = {"": self.lead}
@@ -169,7 +169,7 @@ class Bond:
         while (number := self._made % PATH_NUMBERS) in taken:
             self._made += 1
         self._made += 1
-        return self._new_path(number, name)
+        return self.new_path(number, name)
 
 
 def _as_one_flow(offers: list[Offer]) -> list[Offer]:

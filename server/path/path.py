@@ -54,11 +54,7 @@ class Path:
         self.sent_bytes = 0
         self._is_tagged = settings.is_bonded
         self.delay = DelayMeter(float(1 / profile.fps))
-        self.control = congestion(settings, profile)
-        self.speed = SpeedMeter(
-            min(self.control.rate, profile.usual_rate), 2 * self.control.highest
-        )
-        self.window: Window | None = None  # from the first arrivals on, under `auto`
+        self.start_rate_control(profile, settings)
         self.is_windowed = settings.congestion == "auto"
         self._losses = LossMeter()
         self._media_ssrc = media_ssrc
@@ -72,6 +68,13 @@ class Path:
         self._sent = self._lone_arrivals = 0
         self._last_unmeasured = -1  # the last packet that was sent fast with no feedback
         self._even_until = 0.0  # when a link of just the allowed rate would be idle
+
+    def start_rate_control(self, profile: StreamProfile, settings: SenderSettings) -> None:
+        self.control = congestion(settings, profile)
+        self.speed = SpeedMeter(
+            min(self.control.rate, profile.usual_rate), 2 * self.control.highest
+        )
+        self.window: Window | None = None  # from the first arrivals on, under `auto`
 
     @property
     def rate(self) -> float:
