@@ -55,10 +55,16 @@ class Transport:
         layout = PacketLayout(self._overhead, protector.largest_slice, protector.sliding)
         self._timing = Timing(self._interval)
         self.bond = bond = Bond(partial(Path, ssrc, profile, settings, self._timing))
+<<<<<<< Updated upstream
         self._copied, kind = profile.copied, FixedAllocator if profile.copied else Allocator
         self._allocator = allocator = kind(profile, settings, layout, bond, self._peer)
         self._window = RepairWindow(first_sequence, is_copied=bool(profile.copied))
         self._dispatcher = Dispatcher(bond, allocator, self._packetiser.resend)
+=======
+        self._allocator = allocator = Allocator(profile, settings, layout, bond, self._peer)
+        self._window = RepairWindow(first_sequence)
+        self._dispatcher = Dispatcher(bond, allocator)
+>>>>>>> Stashed changes
         self._resender = Resender(
             bond, allocator, self._dispatcher, self._packetiser, self._window, protector.sliding
         )
@@ -177,7 +183,8 @@ class Transport:
             outgoing = self._protector.protect(
                 packets, harm, blocks, self._packetiser, window.oldest, self.bond.channel
             )
-        self._dispatcher.send_frame([*outgoing], packets, wire_bytes, now)
+        spares = partial(self._protector.spares, packets, self._packetiser, window.oldest)
+        self._dispatcher.send_frame([*outgoing], wire_bytes, spares, now)
 
     def receive(self, datagram: bytes, now: float, via: str = "") -> None:
         """Raises MalformedPacket for what is not from this stream's receiver."""

@@ -52,7 +52,7 @@ class Feedback:
         sequence, highest = path.arrivals.unwrapped(tag.sequence), path.arrivals.highest
         path.arrivals.add(sequence, 0, now)
         path.note_packet(urgent=highest is not None and sequence > highest + 1)
-        path.trusted_at = path.trusted_at if flow is Flow.RESEND else now
+        path.trusted_at = path.trusted_at if flow in (Flow.PARITY, Flow.RESEND) else now
 
     def note_datagram(self, size: int, urgent: bool) -> None:
         self.received_bytes += size

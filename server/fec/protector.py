@@ -1,6 +1,7 @@
 """Adds parity to a frame's packets, by the chosen scheme."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ...common.fec import payload, symbol
 from ...common.fec.cauchy import SPAN
@@ -9,6 +10,7 @@ from ..path.channel import Channel
 from ..path.pacer import Outgoing
 from ..rtp.packetiser import Harm, Packetiser
 from ..settings import SenderSettings
+from .across import parity_payloads
 from .base import ParityJob
 from .registry import METHODS
 
@@ -49,3 +51,16 @@ class Protector:
             protected = self._scheme.protect(job)
             yield from map(packetiser.media, protected.media)
             yield from (packetiser.parity(payload, block[-1]) for payload in protected.parity)
+
+    def spares(
+        self, packets: list[MediaPacket], packetiser: Packetiser, oldest: int, count: int
+    ) -> list[Outgoing]:
+        """Packets that a frame can do without: more sliding parity, or else copies."""
+        if self.sliding:
+            end, first_row = packets[-1].sequence + 1, packetiser.next_parity
+            window = packetiser.kept(max(min(oldest, end - 1), end - SPAN), end)
+            payloads = parity_payloads(window, range(first_row, first_row + count))
+            spares = [packetiser.parity(payload, packets[-1]) for payload in payloads]
+        else:
+            spares = [packetiser.resend(packets[at % len(packets)]) for at in range(count)]
+        return [replace(packet, is_copy=True) for packet in spares]
