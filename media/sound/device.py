@@ -105,13 +105,12 @@ def _open(name: str, records: bool) -> Any:  # noqa: ANN401
     try:
         devices = library.Devices(backends)
         present = devices.get_captures() if records else devices.get_playbacks()
-        is_pulse = devices.backend == "PulseAudio"
         return (library.CaptureDevice if records else library.PlaybackDevice)(
             library.SampleFormat.FLOAT32,
             CHANNELS,
             SAMPLE_RATE,
             _PERIOD_MS,
-            _find(name, present, lambda id: library.ffi.string(id.pulse) if is_pulse else b""),
+            _find(name, present, lambda id: bytes(library.ffi.buffer(id)).partition(b"\0")[0]),
             _PERIODS,
             backends,
             app_name="mendcast",

@@ -10,8 +10,8 @@ from ...common.sound.samples import SAMPLE_RATE, Samples, Tape, silence
 
 _MEMORY = 30.0  # seconds for which one late block keeps the delay up
 _PATH_MEMORY = 2.0  # seconds after which a longer path is taken as it is
-_MARGIN = 0.03  # seconds
-_MOST_EARLY, _MOST_LATE = 0.02, 0.1
+_MARGIN = 0.035  # seconds
+_MOST_EARLY, _MOST_LATE = 0.03, 0.1
 _BACKLOG = 0.5  # seconds after a stale block in which lateness says nothing of the future
 _PAUSE = 1.0  # seconds
 _DECAY = 0.99  # a sample, where the sound runs out, so that it does not click
