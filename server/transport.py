@@ -55,16 +55,10 @@ class Transport:
         layout = PacketLayout(self._overhead, protector.largest_slice, protector.sliding)
         self._timing = Timing(self._interval)
         self.bond = bond = Bond(partial(Path, ssrc, profile, settings, self._timing))
-<<<<<<< Updated upstream
         self._copied, kind = profile.copied, FixedAllocator if profile.copied else Allocator
         self._allocator = allocator = kind(profile, settings, layout, bond, self._peer)
         self._window = RepairWindow(first_sequence, is_copied=bool(profile.copied))
-        self._dispatcher = Dispatcher(bond, allocator, self._packetiser.resend)
-=======
-        self._allocator = allocator = Allocator(profile, settings, layout, bond, self._peer)
-        self._window = RepairWindow(first_sequence)
         self._dispatcher = Dispatcher(bond, allocator)
->>>>>>> Stashed changes
         self._resender = Resender(
             bond, allocator, self._dispatcher, self._packetiser, self._window, protector.sliding
         )
