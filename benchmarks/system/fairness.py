@@ -3,6 +3,8 @@
 import argparse
 import json
 import socket
+import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -43,7 +45,7 @@ def start_flow(kind: str, number: int, near: Host, far: Host, stats: Path) -> No
         address = f"{FAR}:{5004 + number}"
         far.start([MENDCAST, "receive", address, "--output", "/dev/null", "--stats", str(stats)])
         time.sleep(1)
-        near.start([MENDCAST, "send", "scene", address, "--size", "480x270"])
+        near.start([MENDCAST, "send", "scene", address, "--size", "320x180"])
 
 
 def bytes_per_second(stats: Path, since: float) -> float:
@@ -53,18 +55,28 @@ def bytes_per_second(stats: Path, since: float) -> float:
     return (last["received_bytes"] - first["received_bytes"]) / seconds
 
 
-def shares(kinds: tuple[str, str], megabits: float, queue_ms: int, seconds: int) -> list[float]:
-    """Of the payload that the link carried. The second flow starts five seconds after the first."""
+def queued_bytes(router: Host) -> int:
+    show = "tc", "-netns", router.name, "-statistics", "-json", "qdisc", "show", "dev", "side2"
+    return json.loads(subprocess.check_output(show))[0]["backlog"]
+
+
+def measure(kinds: list[str], megabits: float, queue_ms: int, seconds: int) -> str:
+    """Shares of the payload that the link carried. The flows start five seconds apart."""
     bottleneck = f"tbf rate {megabits}mbit burst 3028 latency {queue_ms}ms"
-    with tempfile.TemporaryDirectory() as folder, routed_hosts(bottleneck) as (near, _, far):
-        files = [Path(folder, f"{number}.jsonl") for number in range(2)]
+    with tempfile.TemporaryDirectory() as folder, routed_hosts(bottleneck) as (near, router, far):
+        files = [Path(folder, f"{number}.jsonl") for number in range(len(kinds))]
         for number, kind in enumerate(kinds):
             start_flow(kind, number, near, far, files[number])
             time.sleep(4)
-        since = time.time() + SETTLING - 4
-        time.sleep(SETTLING - 4 + seconds)
+        time.sleep(SETTLING - 4)
+        since, backlogs = time.time(), []
+        while time.time() < since + seconds:
+            backlogs.append(queued_bytes(router))
+            time.sleep(0.11)  # out of step with the frames
         rates = [bytes_per_second(file, since) for file in files]
-    return [rate / sum(rates) for rate in rates]
+    parts = (f"{kind} {rate / sum(rates):.0%}" for kind, rate in zip(kinds, rates, strict=True))
+    use, queue = sum(rates) / 125e3 / megabits, statistics.fmean(backlogs) / 125 / megabits
+    return f"{', then '.join(parts)}; payload {use:.0%} of the link; mean queue {queue:.0f} ms"
 
 
 def main() -> None:
@@ -72,20 +84,17 @@ def main() -> None:
     parser.add_argument("--megabits", type=float, default=3)
     parser.add_argument("--queues", type=int, nargs="+", default=[20, 300], help="milliseconds")
     parser.add_argument("--seconds", type=int, default=30)
+    parser.add_argument("--flows", type=int, nargs="*", default=[2, 3, 5], help="of mendcast alone")
     parser.add_argument("--tcp-source", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("--tcp-sink", type=Path, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.tcp_source or options.tcp_sink:
         return tcp_sink(options.tcp_sink) if options.tcp_sink else tcp_source()
     for queue in options.queues:
-        for kinds in (("mendcast", "tcp"), ("tcp", "mendcast"), ("mendcast", "mendcast")):
-            measured = shares(kinds, options.megabits, queue, options.seconds)
-            parts = (f"{kind} {share:.0%}" for kind, share in zip(kinds, measured, strict=True))
-            print(
-                f"{options.megabits:g} Mbit/s, {queue} ms of queue:",
-                ", then ".join(parts),
-                flush=True,
-            )
+        beside_tcp = [["mendcast", "tcp"], ["tcp", "mendcast"]]
+        for kinds in beside_tcp + [["mendcast"] * count for count in options.flows]:
+            result = measure(kinds, options.megabits, queue, options.seconds)
+            print(f"{options.megabits:g} Mbit/s, {queue} ms of queue: {result}", flush=True)
 
 
 if __name__ == "__main__":
