@@ -30,11 +30,11 @@ class BlockingSender(SendingEnd, BlockingEnd):
             self._running.submit(self._send(*checked)).result()
 
     def send_sound(
-        self, sound: SoundData, rate: int = SAMPLE_RATE, *, captured_at: float | None = None
+        self, sound: SoundData, rate: int = SAMPLE_RATE, *, capture_time: float | None = None
     ) -> None:
         """As `Sender.send_sound`."""
         with suppress(CancelledError):
-            self._running.submit(self._sound_pacer.send(sound, rate, captured_at)).result()
+            self._running.submit(self._sound_pacer.send(sound, rate, capture_time)).result()
 
 
 class BlockingReceiver(ReceivingEnd, BlockingEnd):

@@ -46,14 +46,14 @@ class Sender(SendingEnd, AsyncEnd):
             sent.result()
 
     async def send_sound(
-        self, sound: SoundData, rate: int = SAMPLE_RATE, *, captured_at: float | None = None
+        self, sound: SoundData, rate: int = SAMPLE_RATE, *, capture_time: float | None = None
     ) -> None:
         """An array is int16 or floats, samples (mono) or samples x 2, at `rate` a second.
 
-        It follows the sound before, unless `captured_at` gives its first sample's
-        `time.monotonic()`. The call lasts until it has played. None leaves before the first frame.
+        It follows the sound before, unless `capture_time` gives its first sample's
+        `time.time()`. The call lasts until it has played. None leaves before the first frame.
         """
-        await self._sound_pacer.send(sound, rate, captured_at)
+        await self._sound_pacer.send(sound, rate, capture_time)
 
     async def send_track(self, track: MediaStreamTrack) -> None:
         """Sends an aiortc track until it ends. Video is dropped or repeated to keep `fps`."""

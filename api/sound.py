@@ -90,10 +90,13 @@ class SoundPacer:
         self._ends_at = self._returned_at = 0.0
         self._turn = asyncio.Lock()
 
-    async def send(self, sound: SoundData, rate: int, captured_at: float | None) -> None:
+    async def send(self, sound: SoundData, rate: int, capture_time: float | None) -> None:
         frame = _as_frame(sound, rate)
-        if captured_at is not None and not abs(captured_at - time.monotonic()) < _FARTHEST:
-            raise BadSetting("captured_at must be a recent time.monotonic()")
+        captured_at = None
+        if capture_time is not None:
+            if not abs(age := time.time() - capture_time) < _FARTHEST:
+                raise BadSetting(f"capture_time must be a recent time.time(), not {capture_time}")
+            captured_at = time.monotonic() - age
         async with self._turn:
             samples = self._converter.convert(frame) if frame else silence(0)
             start = self._start(len(samples)) if captured_at is None else captured_at

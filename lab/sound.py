@@ -1,6 +1,6 @@
 """Sound in a call on the virtual clock, and measures of what comes out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class CallSound:
         """`clock_rate` is the microphone's, against the sender's."""
         self.heard: list[HeardSound] = []
         self.heard_at: list[float] = []
+        self.on_heard: Callable[[HeardSound], None] = lambda _: None
         self._clock, self._call = clock, call
         self._samples, self._rate = samples, SAMPLE_RATE * clock_rate
         self._taken = 0
@@ -43,6 +44,7 @@ class CallSound:
     def _hear(self, sound: HeardSound) -> None:
         self.heard.append(sound)
         self.heard_at.append(self._clock.now)
+        self.on_heard(sound)
 
 
 def joined(blocks: Sequence[HeardSound], seconds: float, guesses: bool = True) -> Samples:

@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of the parsers written in Python. Needs `pip install atheris`.
 
-python tests/fuzz_parsers.py receiver|sender|y4m|trace -max_total_time=300
+python tests/fuzz_parsers.py receiver|sender|sound|sound-request|y4m|trace -max_total_time=300
 """
 
 import gc

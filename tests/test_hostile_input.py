@@ -6,7 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support.fuzz_targets import receiver_target, sender_target, trace_target, y4m_target
+from support.fuzz_targets import (
+    receiver_target,
+    sender_target,
+    sound_request_target,
+    sound_target,
+    trace_target,
+    y4m_target,
+)
 
 EDITS = [Random(seed).randbytes(Random(seed).randrange(8, 200)) for seed in range(40)]
 Y4M_WORDS = (
@@ -22,6 +29,17 @@ def test_no_sender_makes_the_receiver_fail_or_flood_its_output(first):
 
 def test_no_feedback_pushes_the_sender_past_its_cap():
     assert max(map(sender_target, EDITS[:6])) < 1.2 * 200e3  # one second, and what resends borrow
+
+
+def test_no_sender_makes_the_sound_fail_or_flood_its_output():
+    assert sound_target(b"") > 0.5
+    assert max(map(sound_target, EDITS[:15])) < 2
+
+
+def test_no_request_draws_more_than_half_as_much_sound_again():
+    quiet, everything = sound_request_target(b""), bytes(4) + b"\xff\xff"
+    assert quiet + 0.3 < sound_request_target(16 * everything) < quiet + 0.55
+    assert all(sound_request_target(edits[:12]) < quiet + 0.55 for edits in EDITS[:3])
 
 
 @given(st.lists(st.sampled_from(Y4M_WORDS.split(" ")), max_size=12))

@@ -84,7 +84,7 @@ METRICS = (
 ARGUMENTS = {
     "api.Sender": "target * fps max_bitrate key fixed_size audio",
     "api.Sender.send": "self frame",
-    "api.Sender.send_sound": "self sound rate * captured_at",
+    "api.Sender.send_sound": "self sound rate * capture_time",
     "api.Sender.send_track": "self track",
     "api.Receiver": "listen * latency once key sdp even_pace",
     "api.Frame.to_ndarray": "self format",

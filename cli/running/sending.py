@@ -57,8 +57,8 @@ async def send_from(
             await endpoint.agree_on_keys()
             async with sound.flowing(endpoint, float(1 / source.format.fps)):
                 async for captured in capture:
-                    sound.note_capture(captured.picture, captured.at)
-                    await endpoint.send(captured.picture, captured.at, captured.dropped)
+                    at = sound.note_capture(captured.picture, captured.at)
+                    await endpoint.send(captured.picture, at, captured.dropped)
             await endpoint.finish()
 
 

@@ -44,9 +44,9 @@ class SoundInput:
 
             endpoint.sender.start_sound(OpusEncoder(), for_player)
 
-    def note_capture(self, frame: object, at: float) -> None:
-        if self.soundtrack:
-            self.soundtrack.note_capture(frame, at)
+    def note_capture(self, frame: object, at: float) -> float:
+        """Returns the time to stamp it with."""
+        return self.soundtrack.note_capture(frame, at) if self.soundtrack else at
 
     @asynccontextmanager
     async def flowing(self, endpoint: "SenderEndpoint", frame_time: float) -> AsyncGenerator[None]:

@@ -13,6 +13,7 @@ from av.container import InputContainer
 from av.error import FFmpegError
 from av.stream import Disposition
 
+from ...common.recent_minimum import RecentMinimum
 from ...common.sound.samples import SAMPLE_RATE, Samples
 from .frames import Converter
 
@@ -21,6 +22,7 @@ _MOST_BLOCKS = 8000  # a still picture may last a minute, and all its sound is r
 _LEAD = 0.25  # seconds of sound that are read beyond a file's video packet, before it is given
 _MOST_HELD = 120  # video packets that wait for that
 _ELSEWHERE = 10.0  # seconds from the picture: such sound is from before a jump of the clock
+_MEMORY, _MOST_LATE = 1.0, 0.15  # seconds; after a longer wait, the source has paused
 _POLL = 0.005
 
 
@@ -40,6 +42,8 @@ class Soundtrack:
         self._blocks: deque[tuple[_Moment, Samples]] = deque(maxlen=_MOST_BLOCKS)
         self._marks = WeakKeyDictionary[object, _Moment]()
         self._anchor: tuple[_Moment, float] | None = None
+        self._offset = RecentMinimum(_MEMORY)  # from the container's times to the clock
+        self._lateness = 0.0
         self._run = 0
         self.is_present = False  # known once the source is open
 
@@ -63,11 +67,20 @@ class Soundtrack:
             if moment := self._marks.pop(picture, None):
                 self._marks[converted] = moment
 
-    def note_capture(self, picture: object, at: float) -> None:
-        """Of a picture that is repeated, only the first time counts."""
+    def note_capture(self, picture: object, at: float) -> float:
+        """Returns when it belongs: one that a busy machine took late must not leave its sound.
+
+        Of a picture that is repeated, only the first time counts.
+        """
         with self._lock:
             if moment := self._marks.pop(picture, None):
-                self._anchor = moment, at
+                offset, least = at - moment.seconds, self._offset.value
+                same_run = self._anchor and self._anchor[0].run == moment.run
+                if not same_run or least is None or offset > least + _MOST_LATE:
+                    self._offset = RecentMinimum(_MEMORY)
+                self._lateness = offset - self._offset.add(offset, at)
+                self._anchor = moment, at - self._lateness
+            return at - self._lateness
 
     def take(self, now: float) -> list[tuple[Samples, float]]:
         """The blocks that have begun by now, each with the time of its first sample."""

@@ -3,6 +3,7 @@
 import contextlib
 import tempfile
 import zlib
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -10,14 +11,20 @@ from pathlib import Path
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
 from mendcast.common.errors import MendcastError
-from mendcast.common.rtp.packet import Flow, read_rtp, write_rtp
+from mendcast.common.rtp.packet import Flow, RtpPacket, read_rtp, write_rtp
 from mendcast.common.rtp.rtcp import Compound, is_rtcp
+from mendcast.common.side.stream import LinkState
+from mendcast.lab.clock import VirtualClock
+from mendcast.lab.sound import CallSound
+from mendcast.media.sound.opus import OpusDecoder, OpusEncoder
 from mendcast.media.sources.opening import open_source
 from mendcast.netem.model import LinkSettings
 from mendcast.netem.trace import load_trace
 from mendcast.server.sender import Sender
 from mendcast.server.settings import SenderSettings
-from support.calls import looping_clip, run_call
+from mendcast.server.sound.sender import SoundSender
+from support.calls import looping_clip, run_call, start_call
+from support.sounds import tone
 
 CLIP = looping_clip(8, 32, 32)
 SETTINGS = {"max_bitrate": 200e3, "mtu": 256}
@@ -78,6 +85,38 @@ def sender_target(data):
     return 8 * sent
 
 
+@cache
+def recorded_sound():
+    clock = VirtualClock()
+    record = start_call(clock, looping_clip(20, 32, 32), LinkSettings(loss=0.2, delay=0.005))
+    CallSound(clock, record.call, tone(0.6))
+    clock.run(until=record.call.is_over)
+    return record
+
+
+def sound_target(data):
+    """Returns the seconds of sound that came out."""
+    receiver, heard = Receiver(ReceiverSettings(), 1), []
+    receiver.start_sound(OpusDecoder, heard.append)
+    for now, datagram in patched(recorded_sound().sent, data):
+        receiver.receive(datagram, now)
+        receiver.poll(now)
+    receiver.poll(100.0)
+    return sum(len(block.samples) for block in heard) / 48000
+
+
+def sound_request_target(data):
+    """Returns how many packets the requests drew, for each frame of sound."""
+    sender, sent = SoundSender(OpusEncoder(), one_way=False), 0
+    link = LinkState(understood=True, is_silent=False, largest_payload=1000, overhead=44)
+    for tick in range(1, 31):
+        sender.add(tone(0.02), 0.02 * (tick - 1))
+        with contextlib.suppress(MendcastError):
+            sender.receive(RtpPacket(99, False, tick, 0, 0, data), link, 0.02 * tick)
+        sent += len(sender.poll(replace(link, video_timestamp=1800 * tick), 0.02 * tick))
+    return sent / 30
+
+
 def _with_file(data, read):
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(MendcastError):
         Path(folder, "input").write_bytes(data)
@@ -100,6 +139,8 @@ def trace_target(data):
 TARGETS = {
     "receiver": receiver_target,
     "sender": sender_target,
+    "sound": sound_target,
+    "sound-request": sound_request_target,
     "y4m": y4m_target,
     "trace": trace_target,
 }

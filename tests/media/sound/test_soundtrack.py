@@ -8,7 +8,7 @@ import pytest
 
 from mendcast.media.sound.soundtrack import Soundtrack
 from mendcast.media.sources.opening import open_source
-from support.clips import clip_path
+from support.clips import clip_path, natural_pictures
 from support.sounds import beep_times, write_clapper
 
 
@@ -39,6 +39,14 @@ def test_each_beep_comes_when_its_flash_is_captured(tmp_path, name, storing, rea
     flashes, beeps = (np.extract(np.diff(x, prepend=0) > 0.2, x) for x in (flashes, beeps))
     assert len(flashes) == (7 if "loop" in reading else 3)
     assert beeps == pytest.approx(flashes, abs=0.015)
+
+
+def test_a_picture_that_is_taken_late_keeps_its_place_unless_the_source_has_paused():
+    sound, pictures = Soundtrack(), natural_pictures(4)
+    for index, picture in enumerate(pictures):
+        sound.mark(picture, index / 10)
+    stamps = map(sound.note_capture, pictures, (5.0, 5.18, 5.2, 6.0))
+    assert [*stamps] == pytest.approx([5.0, 5.1, 5.2, 6.0])
 
 
 def test_a_file_with_no_sound_says_so():
