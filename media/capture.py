@@ -1,28 +1,55 @@
-"""Reads a source on its own thread, and gives each picture when it is due."""
+"""Reads a source on its own thread, and gives each picture or encoded frame when it is due."""
 
 import asyncio
 import contextlib
 import math
 import threading
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterator
 from functools import partial
+from typing import Generic, Protocol, TypeVar
 
+from ..codec.picture import Picture
 from ..common.errors import MediaError
+from ..common.nal.access_unit import AccessUnit
 from .capture_queue import Captured, CaptureQueue
-from .sources.base import Source
+from .copy_queue import CapturedFrame, CopyQueue
+from .sources.base import CopiedSource, Source
 
-__all__ = ["Capture", "Captured"]
+__all__ = ["Capture", "Captured", "CopyCapture"]
+
+Item = TypeVar("Item", contravariant=True)
+Due = TypeVar("Due", covariant=True)
 
 _SHORTEST_SLEEP = 0.001  # the event loop rounds a shorter one down to none
 
 
-class Capture:
+class _Queue(Protocol[Item, Due]):
+    @property
+    def has_room(self) -> bool: ...
+
+    @property
+    def next_deadline(self) -> float: ...
+
+    def __len__(self) -> int: ...
+
+    def put(self, item: Item, time: float, now: float, /) -> None: ...
+
+    def end(self) -> None: ...
+
+    def take(self, now: float) -> Due | None: ...
+
+
+class _Capture(Generic[Item, Due]):
     """Reading starts at once, so that a live source never waits. A file starts when iterated."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._queue = CaptureQueue(source.format, source.pace)
+    def __init__(
+        self,
+        timed: Callable[[], Iterator[tuple[float, Item]]],
+        close: Callable[[], None],
+        queue: _Queue[Item, Due],
+    ) -> None:
+        self._timed, self._close, self._queue = timed, close, queue
         self._changed = threading.Condition()
         self._wake: Callable[[], object] = lambda: None
         self._closed = self._ended = False
@@ -33,9 +60,9 @@ class Capture:
         with self._changed:
             self._closed = True
             self._notify()
-        self._source.close()
+        self._close()
 
-    async def __aiter__(self) -> AsyncIterator[Captured]:
+    async def __aiter__(self) -> AsyncIterator[Due]:
         loop, woken = asyncio.get_running_loop(), asyncio.Event()
         self._wake = partial(loop.call_soon_threadsafe, woken.set)
         while not self._closed:
@@ -64,11 +91,12 @@ class Capture:
         finally:
             with self._changed:
                 self._ended = True
+                self._queue.end()
                 self._notify()
 
     def _fill(self) -> None:
         picture = None
-        for position, picture in self._source.timed():
+        for position, picture in self._timed():
             with self._changed:
                 self._queue.put(picture, position, time.monotonic())
                 self._notify()
@@ -82,3 +110,13 @@ class Capture:
         self._changed.notify_all()
         with contextlib.suppress(RuntimeError):  # its loop has closed
             self._wake()
+
+
+class Capture(_Capture[Picture, Captured]):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source.timed, source.close, CaptureQueue(source.format, source.pace))
+
+
+class CopyCapture(_Capture[AccessUnit, CapturedFrame]):
+    def __init__(self, source: CopiedSource) -> None:
+        super().__init__(source.timed, source.close, CopyQueue(source.format, source.pace))

@@ -78,6 +78,9 @@ class CaptureQueue:
             self._runs_ahead = True
             self._cadence.note_held_back()
 
+    def end(self) -> None:
+        """What waits keeps its turn."""
+
     def take(self, now: float) -> Captured | None:
         if now < self.next_deadline:
             return None

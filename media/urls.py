@@ -19,6 +19,12 @@ def scheme_of(name: str) -> str | None:
     return match[1].lower() if match else None
 
 
+def with_small_scheme(url: str) -> str:
+    """FFmpeg knows only the lower case."""
+    scheme = scheme_of(url) or ""
+    return scheme + url[len(scheme) :]
+
+
 def host_of(url: str) -> tuple[str, int | None]:
     """And the port, as FFmpeg reads them."""
     match = _HOST.match(url.partition("://")[2])

@@ -5,8 +5,11 @@ from enum import Enum, auto
 from typing import Protocol
 
 from ...codec.picture import Picture, VideoFormat
+from ...common.nal.access_unit import AccessUnit
+from ...common.nal.stream_format import StreamFormat
 
 Timed = tuple[float, Picture]  # with its time in seconds, by the source's own account
+TimedFrame = tuple[float, AccessUnit]
 
 
 class Pace(Enum):
@@ -33,3 +36,16 @@ class Source(Protocol):
     def close(self) -> None:
         """May be called from any thread, and ends an iteration that is waiting for input."""
         ...
+
+
+class CopiedSource(Protocol):
+    """Frames as another encoder coded them."""
+
+    format: StreamFormat
+    pace: Pace
+
+    def timed(self) -> Iterator[TimedFrame]:
+        """One pass, blocking, from a key frame. Times rise in the order of decoding."""
+        ...
+
+    def close(self) -> None: ...

@@ -34,6 +34,13 @@ class ByteStream:
         buffer = memoryview(bytearray(size))
         return bytes(buffer[: self._read_into(buffer)])
 
+    def has_more(self, within: float) -> bool:
+        """Whether a read would return, now or within so many seconds."""
+        with self._reading:
+            if self._peeked or self._closed:
+                return True
+            return bool(select.select([self._descriptor, self._woken], [], [], within)[0])
+
     def read_exactly(self, size: int) -> bytes:
         """Fewer bytes only at the end."""
         buffer = memoryview(bytearray(size))

@@ -45,7 +45,7 @@ class Video:
         self._name = name
         self._live = live
         self._sound = sound
-        self._stream = _video_stream(container, name)
+        self._stream = video_stream(container, name)
         self._codec = self._stream.codec_context
         require_size(name, self._codec.width, self._codec.height)
         self._codec.options = dict(DECODER_OPTIONS)
@@ -53,9 +53,7 @@ class Video:
         # `av` turns this on. It reads ahead, and invents times in the wrong order for B frames.
         container.flags &= ~ContainerFlags.gen_pts.value
         self.has_times = Flags.no_timestamps not in Flags(container.format.flags)
-        rates = self._stream.guessed_rate, self._stream.average_rate
-        usable = (rate for rate in rates if rate and LOWEST_FPS <= rate <= _HIGHEST_FPS)
-        self.fps = next(usable, Fraction(DEFAULT_FPS))
+        self.fps = rate_of(self._stream)
 
     def __iter__(self) -> Iterator[tuple[float | None, Shaped]]:
         """Times are in seconds. A last frame that lasts long comes again for its last moment."""
@@ -88,21 +86,10 @@ class Video:
             yield frame, aspect
 
     def _frames(self) -> Iterator[av.VideoFrame]:
-        """Skips damaged packets, and gives all that there is of a file that was cut short."""
-        container, sound = self._container, self._sound
-        try:
-            for packet in sound.demux(container, self._live) if sound else container.demux():
-                is_video = packet.stream.index == self._stream.index
-                if not self._goes_on(is_video):
-                    return
-                if is_video:
-                    yield from self._decoded(cast("av.Packet[VideoStream]", packet))
-        except (InvalidDataError, EOFError):
-            pass
-        except OSError as error:
-            # How FFmpeg reports the close of an HTTP stream that stated no length.
-            if not (self._live and error.errno == errno.EIO):
-                raise
+        """Skips damaged packets."""
+        reading = self._container, self._stream, self._live, self._goes_on, self._sound
+        for packet in video_packets(*reading):
+            yield from self._decoded(packet)
         yield from self._decoded(None)
 
     def _decoded(self, packet: "av.Packet[VideoStream] | None") -> list[av.VideoFrame]:
@@ -116,7 +103,36 @@ class Video:
         return frames
 
 
-def _video_stream(container: InputContainer, name: str) -> VideoStream:
+def video_packets(
+    container: InputContainer,
+    stream: VideoStream,
+    live: bool,
+    goes_on: Callable[[bool], bool],
+    sound: Soundtrack | None,
+) -> Iterator["av.Packet[VideoStream]"]:
+    """All that there is of a file that was cut short."""
+    try:
+        for packet in sound.demux(container, live) if sound else container.demux():
+            is_video = packet.stream.index == stream.index
+            if not goes_on(is_video):
+                return
+            if is_video:
+                yield cast("av.Packet[VideoStream]", packet)
+    except (InvalidDataError, EOFError):
+        pass
+    except OSError as error:
+        # How FFmpeg reports the close of an HTTP stream that stated no length.
+        if not (live and error.errno == errno.EIO):
+            raise
+
+
+def rate_of(stream: VideoStream) -> Fraction:
+    rates = stream.guessed_rate, stream.average_rate
+    usable = (rate for rate in rates if rate and LOWEST_FPS <= rate <= _HIGHEST_FPS)
+    return next(usable, Fraction(DEFAULT_FPS))
+
+
+def video_stream(container: InputContainer, name: str) -> VideoStream:
     streams = [
         stream
         for stream in container.streams.video

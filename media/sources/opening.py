@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ...common.errors import BadSetting, MediaError
-from ..urls import scheme_of, without_secrets
+from ..urls import scheme_of, with_small_scheme, without_secrets
 from ..y4m import MAGIC
 from .base import Pace, Source
 from .byte_stream import ByteStream
@@ -85,16 +85,15 @@ def _open_url(
 ) -> Source:
     from ..tls import warn_if_unchecked
     from .media import MediaSource
-    from .srt import SrtSource
+    from .srt import reach
 
-    scheme = scheme_of(url) or ""
-    url = scheme + url[len(scheme) :]  # FFmpeg knows only the lower case
+    url = with_small_scheme(url)
     name = without_secrets(url)
+
+    def connect(rate: Fraction | None, hurry: bool = False) -> Source:
+        return reach(url, lambda origin: MediaSource(origin, name, size, rate, True, hurry, sound))
+
     warn_if_unchecked(url)
-    if scheme == "srt":
-        connect = partial(SrtSource, url, size, sound=sound)
-    else:
-        connect = partial(MediaSource, url, name, size, remote=True, sound=sound)
     first = connect(fps)
     if not reconnect or first.pace is Pace.FILE:
         return first

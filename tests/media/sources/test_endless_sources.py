@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from mendcast.common.errors import BadSetting
-from mendcast.media.sources import media, reconnecting
+from mendcast.media.sources import container, reconnecting
 from mendcast.media.sources.opening import open_source
 from support.commands import running
 from support.media import write_video
@@ -81,7 +81,7 @@ def test_an_rtsp_camera_that_hangs_is_picked_up_again(monkeypatch, on_notice):
     probe = "import gi; gi.require_version('GstRtspServer', '1.0')"
     if subprocess.run([SYSTEM_PYTHON, "-c", probe], capture_output=True).returncode:
         pytest.skip("needs GStreamer's RTSP server")
-    monkeypatch.setattr(media, "_RTSP_TIMEOUT", 0.7)
+    monkeypatch.setattr(container, "_RTSP_TIMEOUT", 0.7)
     monkeypatch.setattr(reconnecting, "_RETRY_SECONDS", 0.1)
     port, notices = free_tcp_port(), []
     with (

@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from mendcast.common.errors import MediaError
-from mendcast.media.sources import media, watchdog
+from mendcast.media.sources import container, watchdog
 from mendcast.media.sources.base import Pace
 from mendcast.media.sources.opening import open_source
 from support.commands import free_address, running
@@ -61,7 +61,7 @@ def stuffing_after(video):
 )
 def test_one_limit_covers_every_step_of_opening(monkeypatch, scheme, serve):
     monkeypatch.setenv("no_proxy", "*")
-    monkeypatch.setattr(media, "_TIMEOUT", 0.2)
+    monkeypatch.setattr(container, "_TIMEOUT", 0.2)
     with tcp_server(serve) as host, pytest.raises(MediaError, match=r"sent nothing for 0\.2 s"):
         open_source(f"{scheme}://{host}/live")
 

@@ -13,8 +13,8 @@ import pytest
 from PIL import Image
 
 from mendcast.common.errors import MediaError
-from mendcast.media.sources import media
 from mendcast.media.sources.base import Pace
+from mendcast.media.sources.container import has_an_end
 from mendcast.media.sources.opening import open_source
 from mendcast.media.sources.retiming import retime, thinned
 from support.clips import clip_path, natural_pictures
@@ -316,4 +316,4 @@ def test_live_frames_are_thinned_to_the_rate_asked_for(own, kept):
 @pytest.mark.parametrize("size", [None, 0, -1, -38])
 def test_a_url_of_unknown_size_is_live(size):
     container = SimpleNamespace(size=size, duration=None, format=SimpleNamespace(name="mpegts"))
-    assert not media._has_an_end(container)
+    assert not has_an_end(container)
