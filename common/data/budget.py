@@ -23,7 +23,7 @@ class Budget:
     def __init__(self, is_receiver: bool) -> None:
         self.rate = _FIRST_RETURN
         self._is_receiver = is_receiver
-        self._tokens = math.inf
+        self._tokens = self._least_queue = math.inf
         self._filled_at = self._stepped_at = -math.inf
 
     @property
@@ -50,9 +50,10 @@ class Budget:
         self._tokens -= size
 
     def note_queue(self, seconds: float, round_trip: float, now: float) -> None:
-        """What the other end says that our packets meet."""
+        """What the other end says that our packets meet. Only a queue that stands counts."""
+        seconds = self._least_queue = min(self._least_queue, seconds)
         if self._is_receiver and now >= self._stepped_at + max(round_trip + seconds, _STEP_SECONDS):
             is_held_back = not self.has_spare or self.rate < _FIRST_RETURN
             step = _FALL if seconds > _LONG_QUEUE else _RISE if is_held_back else 1.0
             self.rate = min(max(step * self.rate, _LOWEST_RETURN), HIGHEST_RATE)
-            self._stepped_at = now
+            self._stepped_at, self._least_queue = now, math.inf

@@ -8,9 +8,9 @@ from .backlog import Backlog
 from .budget import Budget
 from .outbox import COPY_GAP, Outbox, Pending
 from .payload import HEADER_BYTES, MASK_BYTES, PIECE_BYTES, Piece
+from .upkeep import ACK_DELAY, LOW_CREDIT
 
-ACK_DELAY = 0.025  # seconds
-_UNKNOWN_ROUND_TRIP = 0.1
+_UNKNOWN_ROUND_TRIP = 0.1  # seconds
 _PATIENCE_MARGIN = 0.015
 _COPIES, _ONE_WAY_COPIES = 2, 3
 _LOSSY, _LOSS_MEMORY = 0.005, 5.0  # a share of packets; seconds after a resend
@@ -21,7 +21,8 @@ class Writer:
         self.backlog, self.outbox = Backlog(), Outbox()
         self._budget = budget
         self._is_one_way = is_one_way
-        self._resent_at = -math.inf
+        self._resent_at, self._flowing_since = -math.inf, math.inf
+        self._dropped_unsent = 0
 
     def __bool__(self) -> bool:
         return bool(self.backlog or self.outbox.pending)
@@ -30,6 +31,20 @@ class Writer:
     def next_deadline(self) -> float:
         due = -math.inf if self.backlog and self.outbox.has_room else self.outbox.try_due
         return min(max(due, self._budget.open_at), self.outbox.copy_due)
+
+    @property
+    def dropped(self) -> int:
+        return self.backlog.dropped + self.outbox.given_up
+
+    def drop_old(self, max_age: float, is_flowing: bool, now: float) -> bool:
+        """Whether any message has gone for want of rate alone."""
+        self._flowing_since = min(self._flowing_since, now) if is_flowing else math.inf
+        self.outbox.give_up_older(now - max_age)
+        # In a flood, a message that waited for longer would have no time left to cross.
+        is_flood = self._flowing_since < now - max_age / 2
+        self.backlog.drop_older(now - (max_age / 2 if is_flood else max_age))
+        earlier, self._dropped_unsent = self._dropped_unsent, self.backlog.dropped
+        return self._dropped_unsent > earlier and self._flowing_since < now - max_age
 
     def pieces(self, room: int, link: LinkState, now: float) -> tuple[list[Piece], bool]:
         """Those for one packet, and whether all of them have been sent before."""
@@ -71,7 +86,7 @@ class Writer:
         if self._is_one_way:
             return _ONE_WAY_COPIES
         is_lossy = link.loss > _LOSSY or now < self._resent_at + _LOSS_MEMORY
-        return _COPIES * (is_lossy and not link.is_silent)
+        return _COPIES * (is_lossy and not link.is_silent and link.credit > LOW_CREDIT / 2)
 
     def _patience(self, link: LinkState) -> float:
         if self._is_one_way:
