@@ -39,6 +39,7 @@ CASES = {
     "360p-lossy": Case((640, 360), "1M", "--loss 10% --delay 20ms"),
     "720p-lossy": Case((1280, 720), "3M", "--loss 10% --delay 20ms"),
     "720p": Case((1280, 720), "3M"),
+    "720p-short": Case((1280, 720), "3M", latency=40),
     "1080p": Case((1920, 1080), "6M"),
     "short": Case((640, 360), "4M", "--loss 2% --delay 5ms --rate 4M", fps=60, latency=40),
 }
@@ -88,7 +89,7 @@ def measure(path: str, seconds: float, case: Case) -> str:
         memory = f"{megabytes(sender):.0f} + {megabytes(receiver):.0f}"
     cores = " + ".join(f"{(b - a) / seconds:.2f}" for a, b in zip(before, after, strict=True))
     delays = delays_of(clip, captures, screens)[_UNSCORED * fps :]
-    name = f"{size[1]}p{fps}, {rate}, {link or 'direct'}"
+    name = f"{size[1]}p{fps}, {rate}, {latency} ms, {link or 'direct'}"
     shown = statistics.fmean(delay < math.inf for delay in delays)
     shares = f"{shown:.1%} | {statistics.fmean(delay <= latency for delay in delays):.1%}"
     return f"| {name} | {cores} | {memory} | {shares} | {statistics.median(delays):.1f} |"
