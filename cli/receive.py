@@ -18,9 +18,10 @@ from .web_flags import NO_WEB, WebFlags
 
 
 def receive(
-    listen: str,
+    listen: str | None = None,
     /,
     *,
+    connect: Annotated[str | None, Parameter(metavar="HOST:PORT")] = None,
     output: Annotated[
         list[str] | None, Parameter(allow_leading_hyphen=True, metavar="FILE|URL|-")
     ] = None,
@@ -43,6 +44,7 @@ def receive(
 
         mendcast receive :5004
         mendcast receive :5004 --web
+        mendcast receive --connect camera.example.org:5004
         mendcast receive :5004 --data-to localhost:14550
         mendcast receive :5004 --latency 300ms --output call.mp4
         mendcast receive :5004 --output - | ffplay -fflags nobuffer -
@@ -51,6 +53,8 @@ def receive(
     ----------
     listen
         Where to listen, as :PORT or ADDRESS:PORT.
+    connect
+        Dial a sender that runs with --listen, rather than listen for one.
     output
         An MP4, MKV or Y4M file, an RTMP, RTSP or SRT URL, or - for Y4M on standard output. May
         be given more than once. By default, a window.
@@ -77,7 +81,10 @@ def receive(
     recording = Recording(overwrite, near_lossless, split)
     if split and not any(map(is_recording, output or [])):
         raise BadSetting("--split needs a file as --output")
-    address, watcher = parse_address(listen, listen=True), None
+    if (listen is None) == (connect is None):
+        raise BadSetting("give either where to listen, such as :5004, or --connect HOST:PORT")
+    dials = connect is not None
+    address, watcher = parse_address(connect or listen or "", listen=not dials), None
     if (page_address := page.address()) is not None:
         from ..web.watching import watch
 
@@ -93,6 +100,6 @@ def receive(
     speaker = sound.speaker(is_watched=watcher is not None or not output)
     run(
         receive_to(
-            address, settings, outputs, recording, once, stats, data.plan(), speaker, watcher
+            address, settings, outputs, recording, once, stats, data.plan(), speaker, watcher, dials
         )
     )

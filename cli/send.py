@@ -7,6 +7,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from ..common.errors import BadSetting
 from .data_flags import NO_DATA, DataFlags
 from .end_flags import DEFAULT_SENDER, Fps, SenderFlags, Size
 from .key_flags import NO_KEY, KeyFlags
@@ -18,9 +19,10 @@ from .via_flags import ANY_ROUTE, ViaFlags
 
 def send(
     source: Annotated[str, FILE_OR_DASH],
-    target: str,
+    target: str | None = None,
     /,
     *,
+    listen: Annotated[str | None, Parameter(metavar="[ADDRESS]:PORT")] = None,
     size: Size = None,
     fps: Fps = None,
     loop: bool = False,
@@ -41,6 +43,7 @@ def send(
         mendcast send clip.mp4 192.168.1.20:5004 --max-bitrate 1000k
         mendcast send camera 192.168.1.20:5004 --audio --data-listen 14550
         mendcast send camera studio.example.org:5004 --via wlan0 --via wwan0
+        mendcast send camera --listen :5004 --key-file key.txt
         ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
 
     Parameters
@@ -49,6 +52,8 @@ def send(
         camera or camera:N, a file, a URL, - for Y4M on standard input, or the built-in scene.
     target
         The receiver, as HOST:PORT.
+    listen
+        Wait for a viewer to dial with --connect, rather than send to a target.
     size
         Scale the pictures, such as 640x360. A camera is asked for this size first.
     fps
@@ -68,10 +73,16 @@ def send(
     from .running.sound import SoundInput
 
     tls.apply()
-    address = parse_address(target, listen=False)
+    if (target is None) == (listen is None):
+        raise BadSetting("give either the receiver, as HOST:PORT, or --listen :PORT")
+    listens = listen is not None
+    if listens and sdp is not None:
+        raise BadSetting("--listen cannot go with --sdp: a third-party player cannot dial")
+    address = parse_address(target or listen or "", listens)
     settings = replace(sender.settings(), key=secret.find(), data_max_age=data.data_max_age)
     settings = replace(settings, via=links.via, backup=links.backup)
-    check_names(settings.via, settings.backup)
+    if not listens:
+        check_names(settings.via, settings.backup)
     with closing(SoundInput(sound.device, source)) as heard:
         opener = partial(open_source, source, size, fps, loop, sound=heard.soundtrack)
-        run(send_from(opener, address, settings, stats, sdp, data.plan(), heard))
+        run(send_from(opener, address, settings, stats, sdp, data.plan(), heard, listens))

@@ -11,8 +11,10 @@ from functools import partial
 
 from ..common.data.message import Message
 from ..common.net.address import Address, SocketAddress
+from ..common.net.lookup import Lookup
 from ..common.net.timer import Timer
 from ..common.net.udp import UdpSocket, open_udp
+from .dial.dialling_socket import DiallingSocket
 from .receiver import Receiver
 from .settings import ReceiverSettings
 from .video.fallback import Fallback
@@ -25,7 +27,7 @@ _log = logging.getLogger(__name__)
 class ReceiverEndpoint:
     """`show` is called on the decoder's thread, and must not block."""
 
-    _udp: UdpSocket
+    _udp: UdpSocket | DiallingSocket
 
     def __init__(
         self,
@@ -47,13 +49,17 @@ class ReceiverEndpoint:
     @classmethod
     async def start(
         cls,
-        listen: Address,
+        sender: Address | Lookup,
         settings: ReceiverSettings,
         show: Callable[[ShownFrame], None],
         fallback: Fallback | None = None,
     ) -> "ReceiverEndpoint":
+        """It listens for the sender on an address, and dials one that is looked up."""
         endpoint = cls(settings, show, fallback)
-        endpoint._udp = await open_udp(listen, True, endpoint._on_datagram)
+        if isinstance(sender, Lookup):
+            endpoint._udp = DiallingSocket(sender, settings.key, endpoint._on_datagram)
+        else:
+            endpoint._udp = await open_udp(sender, True, endpoint._on_datagram)
         return endpoint
 
     @property

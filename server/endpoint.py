@@ -20,6 +20,7 @@ from ..common.rtp.frame_note import FrameNote
 from ..common.sound.samples import Samples
 from .sender import HANDSHAKE_WAIT, IPV4_OVERHEAD, IPV6_OVERHEAD, Sender
 from .settings import SenderSettings
+from .sockets.inbound import Inbound
 from .sockets.outbound import Outbound
 from .sound.player import PlayerSplitter, sound_address
 from .statistics import SenderStatistics
@@ -27,23 +28,30 @@ from .video.encoder import EncodeJob
 
 _log = logging.getLogger(__name__)
 
+_SEARCH_PAUSE = 0.02  # seconds
+
 
 class SenderEndpoint:
-    """It follows the receiver's name, and skips frames until that has an address."""
+    """It follows the receiver's name, or waits to be dialled. Until then it skips frames."""
 
-    def __init__(self, lookup: Lookup, format: VideoFormat, settings: SenderSettings) -> None:
-        is_ipv4 = lookup.peer is not None and ":" not in lookup.peer[0]
+    def __init__(
+        self, receiver: Lookup | Inbound, format: VideoFormat, settings: SenderSettings
+    ) -> None:
+        is_ipv4 = receiver.peer is not None and ":" not in receiver.peer[0]
         overhead = IPV4_OVERHEAD if is_ipv4 else IPV6_OVERHEAD
         self.sender = Sender(format, settings, secrets.randbits(64), overhead)
         self.sender.has_address = False
         self.on_address: Callable[[SocketAddress], None] = lambda _: None  # for each later one
-        self._lookup = lookup
-        self._sockets = Outbound(lookup, settings, self._on_datagram)
+        if isinstance(receiver, Inbound):
+            self._sockets, receiver.on_call = receiver, self._wake
+        else:
+            self._sockets = Outbound(receiver, settings)
+        self._sockets.on_datagram = self._on_datagram
         self._splitter = PlayerSplitter()
         self._encoder_thread = ThreadPoolExecutor(1, "encoder")
-        self._timer = Timer(self._on_timer)
+        self._timer = Timer(self._wake)
         self._has_keys, self._finished = asyncio.Event(), asyncio.Event()
-        self._keys_overdue_at = math.inf
+        self._keys_overdue_at, self._is_finishing = math.inf, False
         self._follow_network()
 
     @classmethod
@@ -54,7 +62,15 @@ class SenderEndpoint:
 
     @property
     def statistics(self) -> SenderStatistics:
-        return replace(self.sender.statistics, failed_sends=self._sockets.failed_sends)
+        counts, sockets = self.sender.statistics, self._sockets
+        bad_datagrams = counts.bad_datagrams + sockets.bad_datagrams
+        return replace(counts, failed_sends=sockets.failed_sends, bad_datagrams=bad_datagrams)
+
+    async def found(self) -> None:
+        """Waits until there is a way to a receiver."""
+        while not self._sockets.is_open:
+            await asyncio.sleep(_SEARCH_PAUSE)
+            self._follow_network()
 
     async def agree_on_keys(self) -> None:
         """Waits a little, so that the first frames are not lost to a receiver that is there."""
@@ -93,10 +109,10 @@ class SenderEndpoint:
 
     async def finish(self) -> None:
         """Waits until the last frame has had time to arrive."""
-        if self._sockets.peer is None:
-            raise NetworkError(
-                f"cannot resolve host {self._lookup.target.host!r}: nothing was sent"
-            )
+        if isinstance(self._sockets, Outbound) and self._sockets.peer is None:
+            host = self._sockets.lookup.target.host
+            raise NetworkError(f"cannot resolve host {host!r}: nothing was sent")
+        self._is_finishing = True
         self.sender.finish(time.monotonic())
         self._serve()
         await self._finished.wait()
@@ -118,27 +134,32 @@ class SenderEndpoint:
 
     def _follow_network(self) -> None:
         sockets, earlier = self._sockets, self._sockets.peer
-        if not sockets.refresh() or sockets.peer is None:
+        if not sockets.refresh():
             return
-        self.sender.use_paths(*sockets.paths)
         self.sender.has_address = sockets.is_open
-        if earlier is None:
-            self._keys_overdue_at = time.monotonic() + HANDSHAKE_WAIT
-        if sockets.peer != earlier:
-            self.on_address(sockets.peer)
+        if isinstance(sockets, Inbound):
+            self.sender.start_again()
+        elif sockets.peer is not None:
+            self.sender.use_paths(*sockets.paths)
+            if earlier is None:
+                self._keys_overdue_at = time.monotonic() + HANDSHAKE_WAIT
+            if sockets.peer != earlier:
+                self.on_address(sockets.peer)
         self._serve()
 
-    def _on_timer(self) -> None:
+    def _wake(self) -> None:
         self._follow_network()
         self._serve()
 
-    def _on_datagram(self, datagram: bytes, path: str) -> None:
-        if self.sender.receive(datagram, time.monotonic(), path):
-            self._lookup.note_answer()
+    def _on_datagram(self, datagram: bytes, path: str) -> bool:
+        is_receivers = self.sender.receive(datagram, time.monotonic(), path)
         self._serve()
+        return is_receivers
 
     def _serve(self) -> None:
         if (peer := self._sockets.peer) is None:
+            if self._is_finishing:
+                self._finished.set()
             return
         now = time.monotonic()
         for datagram, path in self.sender.poll(now, time.time()):

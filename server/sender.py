@@ -115,6 +115,11 @@ class Sender:
         """By any names, in place of the earlier ones. At first there is one, whose name is ""."""
         self._transport.bond.use(via, backup)
 
+    def start_again(self) -> None:
+        """Another receiver has taken the last one's place. The clock and the counts run on."""
+        self._srtp = self._srtp and self._srtp.successor()
+        self._transport.start_again()
+
     def next_job(
         self, picture: Picture, captured_at: float, now: float, dropped: int = 0
     ) -> EncodeJob | None:

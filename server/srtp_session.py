@@ -46,6 +46,10 @@ class SenderSession:
             return self._greeted_at + (_REPEAT_SECONDS if self.is_ready else _FIRST_BEACON_GAP)
         return max(self._wants_keys_from, self._greeted_at + _REPEAT_SECONDS)
 
+    def successor(self) -> "SenderSession":
+        """For another receiver."""
+        return SenderSession(self._key, self._one_way)
+
     def greeting(self, now: float, unix_time: float) -> list[bytes]:
         """A handshake message, if one is due."""
         if self._one_way and (not self._ciphers or int(unix_time) != self._second):

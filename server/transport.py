@@ -67,7 +67,7 @@ class Transport:
         self._settings, self._is_bonded = settings, settings.is_bonded
         self._has_started = False  # with the first frame, or when a side stream is first due
         self._allocated_at = -math.inf
-        self._frames = self._skipped = self._sent_bytes = 0
+        self._frames = self._earlier_frames = self._skipped = self._sent_bytes = 0
         self._newest_sent, self._newest_timestamp = first_sequence - 1, 0
         self._key_at, self._ends_at = -math.inf, math.inf
         self.finished = False
@@ -108,6 +108,16 @@ class Transport:
         self._allocator.bucket.smallest_frame = profile.floor.on_the_wire(self._overhead)
         for path in self.bond:
             path.start_rate_control(profile, settings)
+
+    def start_again(self) -> None:
+        """For another receiver, on another link: the next frame is a key frame."""
+        names = [*self.bond.paths]
+        self.bond.use([], [])
+        self.bond.use(names, [])
+        self._peer.forget()
+        self._window.forget_all_but(0)
+        self._window.ask_for_key_frame()
+        self._earlier_frames = self._frames
 
     def peer_lacks(self, feature: ReceiverFeatures) -> bool:
         """Not so of a receiver that has yet to answer, or that is not mendcast."""
@@ -159,7 +169,8 @@ class Transport:
         packets, harm = self._packetiser.packetise(frame, allocator.largest_payload(frame))
         is_fresh = frame.restarts or (frame.key and not self._copied)
         window.add_frame(packets[0].sequence, packets[-1].sequence, is_fresh)
-        starting = self._peer.may_answer and self._frames * self._interval < _FIRST_ANSWER
+        streamed = (self._frames - self._earlier_frames) * self._interval
+        starting = self._peer.may_answer and streamed < _FIRST_ANSWER
         if not (self._peer.takes_resends or starting):
             window.forget_all_but(WINDOW_FRAMES)
         if frame.floor is not None:

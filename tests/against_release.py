@@ -86,3 +86,13 @@ def test_a_bonded_sender_uses_one_path_and_says_why(key, tmp_path):
     paths = json.loads(sent.read_text().splitlines()[-1])["paths"]
     less, more = sorted(path["sent_bytes"] for path in paths)
     assert less < 0.05 * more
+
+
+def test_a_viewer_that_dials_the_release_says_what_it_lacks(tmp_path):
+    address, heard = free_address(), tmp_path / "heard"
+    output = "--output", tmp_path / "out.y4m", "--overwrite"
+    with running("receive", address, *output, "--stats", heard, program=PROGRAMS["release"]) as old:
+        wait_for_stats(heard)
+        with running("receive", "--connect", address, *output) as viewer:
+            assert b"send --listen`, which 0.1.0 lacks" in viewer.stderr.readline()
+        assert old.poll() is None

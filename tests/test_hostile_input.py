@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.fuzz_targets import (
+    dialling_target,
     receiver_target,
     sender_target,
     sound_request_target,
@@ -40,6 +41,10 @@ def test_no_request_draws_more_than_half_as_much_sound_again():
     quiet, everything = sound_request_target(b""), bytes(4) + b"\xff\xff"
     assert quiet + 0.3 < sound_request_target(16 * everything) < quiet + 0.55
     assert all(sound_request_target(edits[:12]) < quiet + 0.55 for edits in EDITS[:3])
+
+
+def test_no_call_turns_the_video_to_an_address_that_has_not_answered():
+    assert not any(map(dialling_target, [b"", *(edits[:8] for edits in EDITS), *EDITS]))
 
 
 @given(st.lists(st.sampled_from(Y4M_WORDS.split(" ")), max_size=12))

@@ -32,9 +32,9 @@ SENDER = (
 RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
-    "send": f"size fps loop audio sdp stats key key-file via backup {SENDER}",
+    "send": f"size fps loop audio sdp stats key key-file via backup listen {SENDER}",
     "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER} "
-    "near-lossless split audio mute",
+    "near-lossless split audio mute connect",
     "cameras": "",
     "netem": LINK,
     "simulate": f"runs json no-feedback cpu-speed seconds size fps key key-file "

@@ -12,6 +12,7 @@ from ...client.settings import ReceiverSettings
 from ...client.video.shown import ShownFrame
 from ...common.data.tunnels import TunnelPlan, Tunnels
 from ...common.net.address import Address
+from ...common.net.lookup import Lookup
 from ...common.rtp.packet import CLOCK_RATE
 from ...common.tasks import Job, first_of
 from ...media.ffmpeg_decoder import FfmpegDecoder
@@ -32,7 +33,7 @@ Watcher = Callable[[ReceiverEndpoint], tuple[Show, Job, Callable[[], int]]]
 
 
 async def receive_to(
-    listen: Address,
+    address: Address,
     settings: ReceiverSettings,
     outputs: Sequence[str | None],
     recording: Recording,
@@ -41,11 +42,12 @@ async def receive_to(
     plan: TunnelPlan,
     speaker: str | None,
     watcher: Watcher | None = None,
+    dials: bool = False,
 ) -> None:
     """Runs until cancelled, until any sink closes or, with `once`, until a stream ends."""
     writers: list[SinkWriter] = []
     drops: list[Callable[[], int]] = []
-    watch = _Watch(listen)
+    watch = _Watch(address, dials)
     onlookers: list[Show] = [watch.count]
 
     def show(frame: ShownFrame) -> None:
@@ -63,7 +65,8 @@ async def receive_to(
         loop.call_soon_threadsafe(endpoint.stop)
 
     loop = asyncio.get_running_loop()
-    endpoint = await ReceiverEndpoint.start(listen, settings, show, FfmpegDecoder)
+    sender = await Lookup.start(address) if dials else address
+    endpoint = await ReceiverEndpoint.start(sender, settings, show, FfmpegDecoder)
     sound = SoundOutput(endpoint.receiver, writers, speaker, settings.latency)
     with ExitStack() as closing:
         try:
@@ -92,8 +95,8 @@ def _timing(frame: ShownFrame, sound: RecentSound) -> Timing:
 
 
 class _Watch:
-    def __init__(self, listen: Address) -> None:
-        self._listen = listen
+    def __init__(self, address: Address, dials: bool) -> None:
+        self._address, self._dials = address, dials
         self._last: ShownFrame | None = None
         self._warned = False
 
@@ -103,9 +106,10 @@ class _Watch:
     def describe(self, endpoint: ReceiverEndpoint) -> str:
         stream, counts = endpoint.receiver.stream, endpoint.receiver.statistics
         if stream is None or not stream.presence.is_live(time.monotonic()):
-            return (
-                f"waiting for a sender on UDP {Address(self._listen.host, endpoint.address.port)}"
-            )
+            if self._dials:
+                return f"dialling {self._address}"
+            bound = Address(self._address.host, endpoint.address.port)
+            return f"waiting for a sender on UDP {bound}"
         if self._last is None:
             return "waiting for the first picture"
         if stream.deadline.is_too_short and not self._warned:

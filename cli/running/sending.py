@@ -9,7 +9,7 @@ from dataclasses import asdict
 
 from ...common.data.tunnels import TunnelPlan, Tunnels
 from ...common.errors import MediaError
-from ...common.net.address import Address, SocketAddress
+from ...common.net.address import Address, SocketAddress, written
 from ...common.net.lookup import Lookup
 from ...common.tasks import on_daemon_thread
 from ...media.capture import Capture
@@ -18,6 +18,7 @@ from ...media.sources.base import Pace, Source
 from ...server.endpoint import SenderEndpoint
 from ...server.rtp.sdp import describe
 from ...server.settings import SenderSettings
+from ...server.sockets.inbound import Inbound
 from .sound import SoundInput
 from .stats_file import stats_file
 from .status_line import status_line
@@ -34,26 +35,29 @@ async def send_from(
     sdp: str | None,
     plan: TunnelPlan,
     sound: SoundInput,
+    listens: bool = False,
 ) -> None:
-    """Runs until cancelled or until the source ends."""
-    lookup = await Lookup.start(target)
+    """Runs until cancelled or until the source ends. `target` is our own if it `listens`."""
+    receiver = await (Inbound.open(target, settings) if listens else Lookup.start(target))
     with contextlib.ExitStack() as closing:
+        if isinstance(receiver, Inbound):
+            closing.callback(receiver.close)
         tunnels = closing.enter_context(contextlib.closing(await Tunnels.open(plan)))
         async with status_line(lambda: _NO_PICTURES):
             source = await open_off_loop(opener)
         capture = closing.enter_context(contextlib.closing(Capture(source)))
-        endpoint = SenderEndpoint(lookup, source.format, settings)
+        endpoint = SenderEndpoint(receiver, source.format, settings)
         closing.callback(endpoint.close)
         tunnels.attach(endpoint)
         sound.attach(endpoint, for_player=sdp is not None)
         if sdp is not None:
-            _keep_described(sdp, endpoint, lookup.peer or ("0.0.0.0", target.port))
-        if source.pace is Pace.FILE:  # a file can wait, and loses nothing
-            await lookup.found()
+            _keep_described(sdp, endpoint, receiver.peer or ("0.0.0.0", target.port))
         async with (
-            status_line(_Watch(endpoint, target, settings).describe),
+            status_line(_Watch(endpoint, receiver, settings).describe),
             stats_file(stats, lambda: asdict(endpoint.statistics)),
         ):
+            if source.pace is Pace.FILE:  # a file can wait, and loses nothing
+                await endpoint.found()
             await endpoint.agree_on_keys()
             async with sound.flowing(endpoint, float(1 / source.format.fps)):
                 async for captured in capture:
@@ -99,9 +103,11 @@ class _Changes:
 
 
 class _Watch:
-    def __init__(self, endpoint: SenderEndpoint, target: Address, settings: SenderSettings) -> None:
+    def __init__(
+        self, endpoint: SenderEndpoint, receiver: Lookup | Inbound, settings: SenderSettings
+    ) -> None:
         self._endpoint = endpoint
-        self._target = target
+        self._receiver = receiver
         self._one_way = settings.one_way_loss is not None
         self._last = time.monotonic() - 1, 0
         self._pictures, self._round_trips = _Changes(), _Changes()
@@ -110,6 +116,12 @@ class _Watch:
         counts, now = self._endpoint.statistics, time.monotonic()
         (before, sent), self._last = self._last, (now, counts.sent_bytes)
         kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
+        if isinstance(receiver := self._receiver, Lookup):
+            awaited = str(receiver.target)
+        elif receiver.peer is None:
+            return f"waiting for a viewer on UDP port {receiver.address.port}"
+        else:
+            awaited = written(receiver.peer)
         if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
             return f"{counts.frames} frames  {_NO_PICTURES}"
         line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
@@ -121,7 +133,7 @@ class _Watch:
         silent = self._round_trips.have_stopped(counts.round_trip_seconds, now)
         gone = silent and counts.queue_seconds is not None
         if gone or counts.round_trip_seconds is None or counts.loss is None:
-            return f"{line}  waiting for {self._target} to answer"
+            return f"{line}  waiting for {awaited} to answer"
         return (
             f"{line}  loss {counts.loss:.1%}  round trip {1000 * counts.round_trip_seconds:.0f} ms"
         )

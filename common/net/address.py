@@ -41,6 +41,12 @@ def parse_address(text: str, listen: bool) -> Address:
     return Address(host, port)
 
 
+def written(address: SocketAddress) -> str:
+    """A socket of both families reports an IPv4 host as an IPv6 one."""
+    host = address[0].removeprefix("::ffff:") if "." in address[0] else address[0]
+    return str(Address(host, address[1]))
+
+
 def is_numeric(host: str) -> bool:
     """Not so with a scope, since the interface that it names may come and go."""
     try:

@@ -61,14 +61,6 @@ class Lookup:
             self._ask()
         return self.peer
 
-    async def found(self) -> SocketAddress:
-        while (peer := self.refresh()) is None:
-            if self._answer is None:
-                await asyncio.sleep(_SHORTEST_PAUSE)
-            else:
-                await asyncio.wrap_future(self._answer)
-        return peer
-
     @property
     def _due(self) -> float:
         if self.peer is None:

@@ -34,6 +34,10 @@ class Peer:
         """With requests that would be met."""
         return self.may_repair and not self._one_way
 
+    def forget(self) -> None:
+        self.status = self.receiver_ssrc = self._reported_at = None
+        self.has_answered = False
+
     def understands(self, feature: ReceiverFeatures) -> bool:
         return self.status is not None and feature in self.status.features
 

@@ -24,11 +24,12 @@ _SYSTEMS_CHOICE = {"": Finding(Exit())}
 class Outbound:
     """With no --via there is one path, named "". A path with no socket loses what it is given."""
 
-    def __init__(
-        self, lookup: Lookup, settings: SenderSettings, on_datagram: Callable[[bytes, str], None]
-    ) -> None:
+    bad_datagrams = 0  # the sender judges all that come
+
+    def __init__(self, lookup: Lookup, settings: SenderSettings) -> None:
+        self.on_datagram: Callable[[bytes, str], bool] = lambda _datagram, _path: False
         self.peer: SocketAddress | None = None
-        self._lookup, self._on_datagram = lookup, on_datagram
+        self.lookup = lookup
         self._survey = partial(survey, settings.via, settings.backup)
         self._is_steered = bool(settings.via or settings.backup)
         self._findings: dict[str, Finding] = {}
@@ -54,7 +55,7 @@ class Outbound:
 
     def refresh(self) -> bool:
         """Whether the peer or a path has changed. Call it often: it waits only for a new peer."""
-        if (peer := self._lookup.refresh()) is None:
+        if (peer := self.lookup.refresh()) is None:
             return False
         if peer != self.peer:
             self.close()
@@ -94,7 +95,8 @@ class Outbound:
 
     def _open(self, name: str, exit: Exit, peer: SocketAddress) -> None:
         def take(datagram: bytes, _: SocketAddress) -> None:
-            self._on_datagram(datagram, name)
+            if self.on_datagram(datagram, name):
+                self.lookup.note_answer()
 
         try:
             self._sockets[name] = open_towards(peer, take, exit.address, exit.device)

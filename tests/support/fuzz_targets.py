@@ -1,6 +1,7 @@
 """What the fuzzers feed. Each target may raise only MendcastError; a datagram raises nothing."""
 
 import contextlib
+import hmac
 import tempfile
 import zlib
 from dataclasses import replace
@@ -8,6 +9,7 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
+from mendcast.client.dial.dialler import Dialler
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
 from mendcast.common.errors import MendcastError
@@ -20,6 +22,7 @@ from mendcast.media.sound.opus import OpusDecoder, OpusEncoder
 from mendcast.media.sources.opening import open_source
 from mendcast.netem.model import LinkSettings
 from mendcast.netem.trace import load_trace
+from mendcast.server.dial.listener import Listener
 from mendcast.server.sender import Sender
 from mendcast.server.settings import SenderSettings
 from mendcast.server.sound.sender import SoundSender
@@ -35,7 +38,7 @@ def recorded_call(fec):
     return run_call(CLIP, LinkSettings(loss=0.2, delay=0.005), fec=fec, **SETTINGS)
 
 
-def patched(datagrams, edits):
+def patched(datagrams, edits, seal=None):
     """Each four bytes of `edits` name a datagram, a place, a value and whether to cut there."""
     changed = [bytearray(datagram) for _, datagram in datagrams]
     for which, place, value, cut in zip(*[iter(edits)] * 4, strict=False):
@@ -44,7 +47,8 @@ def patched(datagrams, edits):
             if cut > 240:
                 del datagram[place % len(datagram) :]
     return [
-        (time, resealed(bytes(data))) for (time, _), data in zip(datagrams, changed, strict=True)
+        (time, (seal or resealed)(bytes(data)))
+        for (time, _), data in zip(datagrams, changed, strict=True)
     ]
 
 
@@ -117,6 +121,26 @@ def sound_request_target(data):
     return sent / 30
 
 
+def dialling_target(data):
+    """Returns whether video would go to a stranger, who is told no cookie but may sign anything."""
+    listener, dialler = Listener(None, 0.0), Dialler(None, "camera", 0.0)
+    viewer, stranger, said = ("viewer", 1), ("stranger", 1), []
+    for now in (0.0, 0.1):
+        (call,) = dialler.poll(now)
+        dialler.receive(answer := listener.answer(call, viewer, now), now)
+        said += [(now, call), (now, answer)]
+    for _, edited in [*patched(said, data, seal=_signed), (0.0, data)]:
+        with contextlib.suppress(MendcastError):
+            assert len(listener.answer(edited, stranger, 1.0) or b"") <= len(edited)
+        with contextlib.suppress(MendcastError):
+            dialler.receive(edited, 1.0)
+    return listener.viewer(1.0).address == stranger
+
+
+def _signed(datagram):
+    return datagram[:-16] + hmac.digest(b"", datagram[:-16], "sha256")[:16]
+
+
 def _with_file(data, read):
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(MendcastError):
         Path(folder, "input").write_bytes(data)
@@ -141,6 +165,7 @@ TARGETS = {
     "sender": sender_target,
     "sound": sound_target,
     "sound-request": sound_request_target,
+    "dialling": dialling_target,
     "y4m": y4m_target,
     "trace": trace_target,
 }

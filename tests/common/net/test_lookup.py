@@ -73,7 +73,8 @@ async def test_an_address_is_kept_while_the_name_has_it_or_has_none(studio):
     lookup = await Lookup.start(STUDIO)
     first, second = ("127.0.0.2", 1), ("127.0.0.3", 1)
     studio[:] = [first]
-    assert await lookup.found() == first
+    while lookup.refresh() != first:
+        await asyncio.sleep(0.02)
     for studio[:] in [second, first], []:
         for _ in range(6):
             await asyncio.sleep(0.02)

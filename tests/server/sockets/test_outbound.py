@@ -54,7 +54,8 @@ def changing_modem2(network):
 
 async def opened(host, answers, **names):
     lookup = await Lookup.start(Address(host, 5004))
-    sockets = Outbound(lookup, SenderSettings(**names), lambda *answer: answers.add(answer))
+    sockets = Outbound(lookup, SenderSettings(**names))
+    sockets.on_datagram = lambda *answer: answers.add(answer)
     sockets.refresh()
     return closing(sockets)
 

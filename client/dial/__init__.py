@@ -1,0 +1,1 @@
+"""For a receiver that dials its sender."""

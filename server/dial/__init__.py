@@ -1,0 +1,1 @@
+"""For a sender that waits to be dialled."""
