@@ -9,6 +9,8 @@ CHANNELS = 16
 NO_CLIENT = 255  # the message is a program's own, and came through no tunnel
 USUAL_MAX_AGE, SHORTEST_MAX_AGE, LONGEST_MAX_AGE = 0.5, 0.01, 30.0
 
+Strand = tuple[int, int, bool]  # the messages that keep their order, and share a turn
+
 
 @dataclass(frozen=True, slots=True)
 class Message:
@@ -16,6 +18,10 @@ class Message:
     channel: int = 0
     client: int = NO_CLIENT  # which of those that send to a tunnel's listening port
     is_answer: bool = False  # it goes back to that client
+
+    @property
+    def strand(self) -> Strand:
+        return self.channel, self.client, self.is_answer
 
 
 @dataclass(frozen=True, kw_only=True)

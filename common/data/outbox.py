@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from ..serial import unwrap
-from .message import LARGEST_MESSAGE, Message
+from .message import LARGEST_MESSAGE, Message, Strand
 from .payload import WINDOW, Piece
 
 COPY_GAP = 0.012  # seconds; other packets come between, and end a run of losses
@@ -35,6 +35,7 @@ class Outbox:
         self.given_up = 0  # messages
         self.pending: dict[int, Pending] = {}  # by rising number
         self._next = 0
+        self._last: dict[Strand, int] = {}
 
     @property
     def oldest(self) -> int:
@@ -58,7 +59,9 @@ class Outbox:
         starts, added = range(0, len(data) or 1, size), list[Pending]()
         for start in starts:
             part = replace(message, data=data[start : start + size])
-            piece = Piece(self._next, part, not start, start == starts[-1])
+            back = self._next - self._last.get(message.strand, self._next)
+            self._last[message.strand] = self._next
+            piece = Piece(self._next, part, not start, start == starts[-1], back * (back < WINDOW))
             added.append(Pending(piece, self._next - len(added), born_at))
             self.pending[self._next], self._next = added[-1], self._next + 1
         return added

@@ -8,7 +8,7 @@ from .message import CHANNELS, Message
 
 WINDOW = 512  # pieces, from the oldest that is not confirmed
 _HEADER = struct.Struct("!BBHLLLB")
-_PIECE = struct.Struct("!BBLHH")
+_PIECE = struct.Struct("!BBLHHH")
 HEADER_BYTES, PIECE_BYTES, MASK_BYTES = _HEADER.size, _PIECE.size, WINDOW // 8
 _HAS_ECHO, _ONE_WAY, _WANTS_CREDIT = 1, 2, 4
 _ANSWER, _FIRST, _LAST, _PRESENT = 0x10, 0x20, 0x40, 0x80
@@ -21,6 +21,7 @@ class Piece:
     part: Message  # with this piece's share of the data
     is_first: bool = True
     is_last: bool = True
+    back: int = 0  # how many numbers before it is its strand's last piece; 0 if none matters
     age: float = 0.0  # of the message, as the packet leaves
 
     @property
@@ -30,7 +31,7 @@ class Piece:
     def __bytes__(self) -> bytes:
         part, age = self.part, min(round(1000 * self.age), 0xFFFF)
         flags = part.is_answer * _ANSWER | self.is_first * _FIRST | self.is_last * _LAST
-        fields = part.client, self.number % 2**32, age, len(part.data)
+        fields = part.client, self.number % 2**32, self.back, age, len(part.data)
         return _PIECE.pack(_PRESENT | flags | part.channel, *fields) + part.data
 
 
@@ -84,11 +85,12 @@ def _pieces(payload: bytes, start: int) -> tuple[Piece, ...]:
     while start < len(payload) and payload[start] & _PRESENT:
         if start + PIECE_BYTES > len(payload):
             raise MalformedPacket("data packet ends in a piece's header")
-        flags, client, number, age, length = _PIECE.unpack_from(payload, start)
+        flags, client, number, back, age, length = _PIECE.unpack_from(payload, start)
         start += PIECE_BYTES + length
         if start > len(payload):
             raise MalformedPacket("data packet ends in a piece")
         data = payload[start - length : start]
         part = Message(data, flags % CHANNELS, client, bool(flags & _ANSWER))
-        pieces.append(Piece(number, part, bool(flags & _FIRST), bool(flags & _LAST), age / 1000))
+        ends = bool(flags & _FIRST), bool(flags & _LAST)
+        pieces.append(Piece(number, part, *ends, back, age / 1000))
     return tuple(pieces)

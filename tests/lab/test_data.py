@@ -13,6 +13,7 @@ from mendcast.common.srtp.keys import Key
 from mendcast.lab.clock import VirtualClock
 from mendcast.lab.echo import Echo, Load
 from mendcast.netem.model import LinkSettings
+from support.bonds import Way, start_bond
 from support.calls import flow_of, looping_clip, start_call
 
 KEY = Key("a long passphrase")
@@ -136,6 +137,18 @@ def test_a_receiver_that_restarts_gets_nothing_that_the_one_before_had():
     _, echo = run(CLEAN, load, prepare=restart, drop_back=lambda _, now: 1.8 < now < 2)
     assert echo.duplicates == 0
     assert numbers(echo.arrived)[-60:] == [*range(90, 150)]
+
+
+@each_way
+def test_no_message_is_lost_when_one_of_two_bonded_links_dies(from_receiver):
+    ways = {
+        "near": Way(LinkSettings(delay=0.01, rate=2e6), is_cut=lambda now: now > 1.5),
+        "far": Way(LinkSettings(delay=0.04, rate=2e6)),
+    }
+    record = start_bond(3, ways, size=(64, 48), max_bitrate=600e3)
+    echo = Echo(record.clock, record.call, Load(0.5, 2.5, from_receiver=from_receiver))
+    record.run()
+    assert numbers(echo.echoed) == [*range(100)]
 
 
 def test_a_one_way_link_carries_telemetry_in_copies():
