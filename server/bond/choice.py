@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from ..allocation.plan import DAMAGED_FRAME_DB, DB_PER_DOUBLING
+from ..allocation.plan import DB_PER_DOUBLING
 from .offer import Offer
 
 _PATH_DB = 0.1  # for the packets' worth of room that is left over on each path
+_FAILURE_DB = 4.0  # less than a damaged frame costs, since another path often saves it
 _PART = 0.5
 _PARITY_PER_LOSS = 2.0
 _PACKET_BYTES = 1200
@@ -37,5 +38,5 @@ def _decibels(offers: Sequence[Offer], most_bytes: float) -> float:
     risk = sum(offer.path.health.risk * (offer.share / total) ** _PART for offer in offers)
     # Of paths that are otherwise alike, the nearer leaves more time for repair.
     delay = max(offer.path.one_way_delay for offer in offers)
-    cost = DAMAGED_FRAME_DB * risk + _PATH_DB * len(offers) + delay
+    cost = _FAILURE_DB * risk + _PATH_DB * len(offers) + delay
     return DB_PER_DOUBLING * math.log2(picture) - cost

@@ -7,6 +7,7 @@ from ..path.path import Path
 
 _TRAIN = 2  # packets; only two in a row show that a link has become faster
 _SHORTEST_GAP = 0.06  # seconds
+_MOST_IN_FLIGHT = 4  # packets, while the path keeps up with every train
 _OF_THE_PATH = 0.5
 _WHILE_SHORT, _AT_THE_CAP = 0.12, 0.01  # of the rate of all paths
 
@@ -21,6 +22,10 @@ class Prober:
         """How many packets of `size` to add to the `given` ones. `rate` is that of all paths."""
         if given >= _TRAIN:
             self._due[path] = now + _SHORTEST_GAP
+            return 0
+        is_rising = path.speed.may_be_faster and not at_cap
+        if is_rising and len(path.history.in_flight()) < _MOST_IN_FLIGHT:
+            return _TRAIN - given
         if now < self._due.get(path, -math.inf) or path.wait(now, now) > _SHORTEST_GAP:
             return 0
         spares = _TRAIN - given

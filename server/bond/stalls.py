@@ -5,7 +5,7 @@ import math
 from ...common.rtp.packet import Flow
 from ..path.path import Path
 
-_PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.55, 0.02, 0.2  # of the time left; seconds
+_PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.85, 0.02, 0.2  # of the time left; seconds
 _REPORT_GAP = 0.012
 
 

@@ -46,6 +46,7 @@ class SpeedMeter:
         self.usual = guess
         # The typical log of the change in a fifth of a second.
         self.variation = _UNKNOWN_VARIATION[0]
+        self.may_be_faster = False  # the last train passed as fast as it left
         self._highest = highest
         self._recent = _Ratio(_RECENT, guess * 0.01, 0.01)
         self._stretch = _Ratio(_TRAINS)
@@ -82,6 +83,7 @@ class SpeedMeter:
 
     def add_train(self, size: int, sent_gap: float, arrival_gap: float, arrived_at: float) -> None:
         """For a packet that left right after another."""
+        self.may_be_faster = arrival_gap < _HELD_BACK * sent_gap and self.recent < self._highest
         self._stretch.add(arrival_gap, sent_gap, arrived_at)
         self._trains.add(size, arrival_gap, arrived_at)
         self._add(size, arrival_gap, arrived_at)
