@@ -73,7 +73,9 @@ async def test_an_address_is_kept_while_the_name_has_it_or_has_none(studio):
     lookup = await Lookup.start(STUDIO)
     first, second = ("127.0.0.2", 1), ("127.0.0.3", 1)
     studio[:] = [first]
-    while lookup.refresh() != first:
+    for _ in range(1000):
+        if lookup.refresh() == first:
+            break
         await asyncio.sleep(0.02)
     for studio[:] in [second, first], []:
         for _ in range(6):
