@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mendcast.api import BlockingReceiver, BlockingSender
 from mendcast.common.net.address import Address
 from mendcast.lab.metrics import psnr
 from mendcast.netem.relay import Relay
@@ -96,3 +97,45 @@ def test_a_viewer_that_dials_the_release_says_what_it_lacks(tmp_path):
         with running("receive", "--connect", address, *output) as viewer:
             assert b"send --listen`, which 0.1.0 lacks" in viewer.stderr.readline()
         assert old.poll() is None
+
+
+@pytest.mark.parametrize("key", [(), KEY], ids=["clear", "key"])
+@pytest.mark.parametrize(("sender", "receiver"), [("release", "today"), ("today", "release")])
+def test_a_tunnel_says_what_is_missing_and_the_video_flows(sender, receiver, key, tmp_path):
+    listen, stats = free_address(), tmp_path / "stats"
+    flags = {"release": key, "today": (*key, "--data-listen", free_address())}
+    far = "--output", tmp_path / "out.y4m", "--latency", "1s", "--stats", stats, *flags[receiver]
+    near = "scene", listen, "--size", "176x144", *flags[sender]
+    with (
+        running("receive", listen, *far, program=PROGRAMS[receiver]) as receiving,
+        running("send", *near, program=PROGRAMS[sender]) as sending,
+    ):
+        wait_for_stats(stats, lambda row: row["exact_frames"] > 60)
+        today = sending if sender == "today" else receiving
+        today.terminate()
+        said = today.communicate(timeout=30)[1].decode()
+    assert said.count("the other end's mendcast is too old for data: only video flows") == 1
+
+
+def test_the_release_plays_a_program_that_gives_metadata(tmp_path, caplog):
+    listen, stats = free_address(), tmp_path / "stats"
+    far = "--output", tmp_path / "out.y4m", "--latency", "1s", "--once", "--stats", stats
+    with running("receive", listen, *far, program=PROGRAMS["release"]) as receiving:
+        wait_for_stats(stats)
+        with BlockingSender(listen, fps=10) as sender:
+            for picture in natural_pictures(20):
+                sender.send(picture.y, capture_time=1e9, metadata=bytes(1024))
+        assert receiving.wait(30) == 0
+    assert (
+        json.loads(stats.read_text().splitlines()[-1])["exact_frames"] == sender.statistics.frames
+    )
+    assert caplog.text.count("too old for capture times and metadata") == 1
+
+
+def test_frames_from_the_release_have_an_age_and_no_capture_time():
+    with BlockingReceiver("127.0.0.1:0") as receiver:
+        near = "scene", f"127.0.0.1:{receiver.port}", "--size", "176x144"
+        with running("send", *near, program=PROGRAMS["release"]):
+            frame = receiver.read(60)
+            assert (frame.capture_time, frame.metadata) == (None, None)
+            assert 0 < frame.age < 30

@@ -1,6 +1,8 @@
 """Coverage-guided fuzzing of the parsers written in Python. Needs `pip install atheris`.
 
-python tests/fuzz_parsers.py receiver|sender|sound|sound-request|y4m|trace -max_total_time=300
+python tests/fuzz_parsers.py TARGET -max_total_time=300
+
+The targets are listed at the end of support/fuzz_targets.py.
 """
 
 import gc

@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.fuzz_targets import (
+    data_target,
     dialling_target,
+    note_target,
     receiver_target,
     sender_target,
     sound_request_target,
@@ -45,6 +47,16 @@ def test_no_request_draws_more_than_half_as_much_sound_again():
 
 def test_no_call_turns_the_video_to_an_address_that_has_not_answered():
     assert not any(map(dialling_target, [b"", *(edits[:8] for edits in EDITS), *EDITS]))
+
+
+def test_no_data_packet_makes_an_end_fail_or_send_beyond_its_budget():
+    assert data_target(b"")[0] >= 95
+    assert max(data_target(edits)[1] for edits in EDITS[:20]) < 20_000 + 32_000
+
+
+@given(st.lists(st.sampled_from(b"\0\0\1\3\x80\xff"), max_size=300).map(bytes))
+def test_a_frame_note_is_read_or_refused(data):
+    assert note_target(data)[0] is None
 
 
 @given(st.lists(st.sampled_from(Y4M_WORDS.split(" ")), max_size=12))

@@ -46,6 +46,8 @@ FLAGS = {
 }
 for command in "send", "receive", "demo", "encode", "simulate", "station":
     FLAGS[command] += " tls-ca tls-insecure"
+for command in "send", "receive":
+    FLAGS[command] += " data-listen data-to data-max-age"
 CHOICES = {
     "refresh": "auto adaptive simulated random raster off",
     "conceal": "astec tr above sma bma tmbma bi di casec rca by-frame-type",
@@ -66,6 +68,9 @@ STATISTICS = {
     "round_trip_seconds bad_datagrams frames_dropped_by_sinks sound_seconds "
     "repaired_sound_seconds concealed_sound_seconds",
 }
+STATISTICS[api.ReceiverStatistics] += " age_seconds"
+for kind in STATISTICS:
+    STATISTICS[kind] += " sent_messages dropped_messages received_messages stale_messages"
 SIMULATE_KEYS = (
     "runs frames psnr psnr_interval psnr_on_time psnr_p5 frozen exact delay_seconds bitrate loss "
     "residual_loss stale age_p99_seconds"
@@ -78,15 +83,23 @@ METRICS = (
     "refused_packets_total bad_datagrams_total lost_packets round_trip_seconds bits_per_second "
     "unrepaired_loss_ratio late_ratio "
     "packet_loss_ratio residual_loss_ratio concealed_ratio delay_seconds psnr_decibels "
-    "frames_per_second"
+    "frames_per_second age_seconds"
 )
 # Under `mendcast`. Those before a * may be passed by position, so they keep their order.
 ARGUMENTS = {
-    "api.Sender": "target * fps max_bitrate key fixed_size audio",
-    "api.Sender.send": "self frame",
+    "api.Sender": "target * fps max_bitrate key fixed_size audio data_max_age",
+    "api.Sender.send": "self frame format * capture_time metadata",
+    "api.Sender.send_message": "self data channel",
+    "api.Sender.receive_message": "self channel",
     "api.Sender.send_sound": "self sound rate * capture_time",
     "api.Sender.send_track": "self track",
-    "api.Receiver": "listen * latency once key sdp even_pace",
+    "api.Receiver": "listen * latency once key sdp even_pace data_max_age",
+    "api.BlockingSender": "target * fps max_bitrate key fixed_size audio data_max_age",
+    "api.BlockingSender.send": "self frame format * capture_time metadata",
+    "api.BlockingSender.receive_message": "self channel * timeout",
+    "api.BlockingReceiver": "listen * latency once key sdp even_pace data_max_age",
+    "api.BlockingReceiver.read": "self timeout",
+    "api.BlockingReceiver.read_sound": "self timeout",
     "api.Frame.to_ndarray": "self format",
     "codec.annexb.split_units": "chunks",
     "codec.conceal.astec.Astec": "* blend persistence threshold",
@@ -119,9 +132,12 @@ ARGUMENTS = {
 MEMBERS = {
     "api": "MendcastError",
     "api.Sender": "__aenter__ statistics",
-    "api.Receiver": "__aenter__ __aiter__ track audio_track sounds port statistics",
+    "api.Receiver": "__aenter__ __aiter__ track audio_track sounds port statistics "
+    "send_message receive_message",
     "api.Sound": "to_av to_ndarray concealed seconds",
-    "api.Frame": "to_av concealed exact seconds",
+    "api.Frame": "to_av concealed exact seconds capture_time age metadata",
+    "api.BlockingSender": "__enter__ send_sound send_message statistics",
+    "api.BlockingReceiver": "__enter__ __iter__ send_message receive_message port statistics",
     "codec.conceal.interface.Damage": "picture previous lost intra motion previous_motion "
     "intra_frame predict",
     "codec.decoder": "UnsupportedStream",

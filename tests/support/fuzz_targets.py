@@ -12,7 +12,10 @@ from pathlib import Path
 from mendcast.client.dial.dialler import Dialler
 from mendcast.client.receiver import Receiver
 from mendcast.client.settings import ReceiverSettings
+from mendcast.common.data.message import LARGEST_MESSAGE, Message
+from mendcast.common.data.stream import DataStream
 from mendcast.common.errors import MendcastError
+from mendcast.common.rtp.frame_note import FrameNote
 from mendcast.common.rtp.packet import Flow, RtpPacket, read_rtp, write_rtp
 from mendcast.common.rtp.rtcp import Compound, is_rtcp
 from mendcast.common.side.stream import LinkState
@@ -141,6 +144,41 @@ def _signed(datagram):
     return datagram[:-16] + hmac.digest(b"", datagram[:-16], "sha256")[:16]
 
 
+def data_target(data):
+    """Two ends talk, and each four bytes spoil a packet. Returns their messages and bytes sent."""
+    ends = [DataStream(1, None, is_receiver=back, has_key=True) for back in (False, True)]
+    link = LinkState(understood=True, is_silent=False, largest_payload=240, overhead=44, rate=6e4)
+    edits = [*zip(*[iter(data)] * 4, strict=False)]
+    delivered, sizes = [], []
+    for end in ends:
+        end.on_message = delivered.append
+    for tick in range(100):
+        now, ssrc = tick / 100, tick % 2
+        near, far = ends[ssrc], ends[1 - ssrc]
+        near.send(Message(bytes(3 * tick), tick % 3), now)
+        for packet in near.poll(link, now) if near.next_deadline <= now else []:
+            wire = bytearray(packet.timestamp.to_bytes(8) + bytes([ssrc]) + packet.payload)
+            for _, place, value, cut in (edit for edit in edits if edit[0] % 100 == tick):
+                wire[place % min(len(wire), 64)] = value
+                del wire[9 + cut if cut % 8 == 0 else len(wire) :]
+            sizes.append(len(packet.payload))
+            for payload in (bytes(wire[9:]), data)[: 1 + (tick == 50)]:
+                with contextlib.suppress(MendcastError):
+                    stamp = int.from_bytes(wire[4:8])
+                    far.receive(RtpPacket(100, False, 0, stamp, wire[8], payload), link, now)
+    assert all(len(message.data) <= LARGEST_MESSAGE for message in delivered)
+    return len(delivered), sum(sizes)
+
+
+def note_target(data):
+    """Any metadata comes back as it was, and any damage is refused or read."""
+    note = FrameNote(float(len(data)), data)
+    unit = note.unit()
+    assert FrameNote.parse(unit) == note
+    assert b"\0\0\1" not in unit
+    return [FrameNote.parse(unit[:cut] + data) for cut in (0, 2, 3, 19, 20)]
+
+
 def _with_file(data, read):
     with tempfile.TemporaryDirectory() as folder, contextlib.suppress(MendcastError):
         Path(folder, "input").write_bytes(data)
@@ -166,6 +204,8 @@ TARGETS = {
     "sound": sound_target,
     "sound-request": sound_request_target,
     "dialling": dialling_target,
+    "data": data_target,
+    "note": note_target,
     "y4m": y4m_target,
     "trace": trace_target,
 }
