@@ -13,6 +13,9 @@ COPY . .
 RUN pip install --no-deps .
 
 FROM python:3.11-slim-bookworm
+# For microphones and speakers.
+RUN apt-get update && apt-get install --yes --no-install-recommends libasound2 libpulse0 \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/mendcast /opt/mendcast
 ENV PATH=/opt/mendcast/bin:$PATH
 RUN useradd --uid 10001 --no-create-home mendcast

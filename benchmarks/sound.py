@@ -76,10 +76,13 @@ def judge(path: Path, sound: CallSound, seconds: int) -> str:
     loud = np.flatnonzero(abs(heard) > 0.5)
     onsets = loud[np.diff(loud, prepend=-SAMPLE_RATE) > SAMPLE_RATE / 2] / SAMPLE_RATE
     flashes = [at for (_, was), (at, is_) in pairwise(frames) if is_ > was]
-    offsets = [1000 * min(abs(onsets - at)) for at in flashes]
     decoded = joined(sound.heard, seconds, guesses=False)[:, 0]
     heard = np.pad(heard, (0, len(decoded)))[: len(decoded)]
     out = np.minimum(*(x.reshape(-1, STRETCH).std(1) for x in (heard, decoded))) < 0.05
+    # A beep that has dropped out is counted as that.
+    offsets = [
+        1000 * min(abs(onsets - at)) for at in flashes if not out[round(100 * at) :][:3].any()
+    ]
     return (
         f"out {out.mean():6.2%}, from {SETTLED} s on {out[100 * SETTLED :].mean():6.2%}   "
         f"offset median {np.median(offsets):.1f} ms, most {max(offsets):.1f}, of {len(offsets)}"

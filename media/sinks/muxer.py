@@ -25,7 +25,12 @@ class Muxer:
     """
 
     def __init__(
-        self, container: OutputContainer, first: Video, timing: Timing, quality: QualityFor
+        self,
+        container: OutputContainer,
+        first: Video,
+        timing: Timing,
+        quality: QualityFor,
+        is_file: bool,
     ) -> None:
         self._container = container
         self._start = self._end = timing.seconds
@@ -35,7 +40,7 @@ class Muxer:
             self._video = CompressedTrack(container, first[1], quality(first[1]))
         self._sound = None
         if timing.sound and timing.sound.is_expected():
-            self._sound = SoundTrack(container, timing.sound, self._start)
+            self._sound = SoundTrack(container, timing.sound, self._start, is_file)
 
     def takes(self, video: Video, timing: Timing) -> bool:
         """A track keeps its codec and its size, and none can be added."""

@@ -63,7 +63,7 @@ class PublishingSink:
     def _connect(self, first: Video, timing: Timing) -> tuple[Uplink, Muxer]:
         uplink = Uplink(self._command)
         container = av.open(uplink, "w", "nut", container_options=_NUT)
-        return uplink, Muxer(container, first, timing, _quality)
+        return uplink, Muxer(container, first, timing, _quality, is_file=False)
 
     def _disconnect(self) -> str:
         assert self._open

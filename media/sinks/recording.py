@@ -79,4 +79,4 @@ class RecordingSink:
 
     def _start(self, first: Video, timing: Timing) -> Muxer:
         container = av.open(self._file, "w", self._container_format, container_options=dict(_MUXER))
-        return Muxer(container, first, timing, lambda _: self._quality)
+        return Muxer(container, first, timing, lambda _: self._quality, is_file=True)

@@ -12,6 +12,7 @@ from .recent_sound import RecentSound
 _BITRATE = 128_000
 _FRAME = 1024  # samples, and the encoder's delay
 _PATIENCE = 1.0  # seconds that sound may be behind the pictures, before silence takes its place
+_FILE_PATIENCE = 10.0  # the same in a file, for sound that was flowing and may be in a long queue
 _LAST_WAIT = 0.3  # seconds, for the sound of a file's last pictures
 _LONGEST_SILENCE = 60 * SAMPLE_RATE  # a longer wait for a sender is left as a gap in the times
 
@@ -19,12 +20,15 @@ _LONGEST_SILENCE = 60 * SAMPLE_RATE  # a longer wait for a sender is left as a g
 class SoundTrack:
     """It has no gaps, since many players would close them and so lose step."""
 
-    def __init__(self, container: OutputContainer, sound: RecentSound, start: float) -> None:
+    def __init__(
+        self, container: OutputContainer, sound: RecentSound, start: float, is_file: bool
+    ) -> None:
         self._container: Any = container  # as the packets in av's stubs are untyped
         self._stream = self._container.add_stream("aac", SAMPLE_RATE, {"aac_coder": "fast"})
         self._stream.layout, self._stream.bit_rate = "stereo", _BITRATE
         self._stream.codec_context.time_base = SAMPLE_TIME
         self._sound = sound
+        self._is_file, self._is_flowing = is_file, False
         self._start = round(start * SAMPLE_RATE)
         self._tape = Tape()
         # So that the first packet has the time 0: a file in pieces cannot state an earlier one.
@@ -32,7 +36,8 @@ class SoundTrack:
 
     def follow(self, seconds: float) -> None:
         """Writes what has come, up to the time of the newest picture."""
-        self._write((seconds - _PATIENCE) * SAMPLE_RATE, seconds * SAMPLE_RATE)
+        patience = _FILE_PATIENCE if self._is_file and self._is_flowing else _PATIENCE
+        self._write((seconds - patience) * SAMPLE_RATE, seconds * SAMPLE_RATE)
 
     def go_on_alone(self) -> None:
         self._write(-math.inf, math.inf)
@@ -49,6 +54,7 @@ class SoundTrack:
         for block in self._sound.after(tape.end):
             tape.write(*block)
         while tape.position + _FRAME <= min(max(tape.end, at_least), at_most):
+            self._is_flowing = tape.first is not None
             resumes_at = round(at_least) if tape.first is None else tape.first
             if resumes_at > tape.position + _LONGEST_SILENCE:
                 tape.position = resumes_at

@@ -54,6 +54,17 @@ def test_sound_goes_on_into_the_file_while_the_video_stalls(tmp_path):
     assert quiet_share(played(tmp_path / "a.mp4")[1][2048 : 2 * 48000 - 2048]) == 0
 
 
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
+def test_a_file_waits_for_sound_that_is_held_in_a_long_queue(tmp_path, suffix):
+    sound, path = RecentSound(lambda: True), tmp_path / f"a{suffix}"
+    with closing(open_output(str(path), Recording())) as sink:
+        sound.add(tone(0.5), START)
+        for index in range(90):
+            write(sink, sound, index, is_heard=False)
+        sound.add(tone(3), START + 0.5)
+    assert quiet_share(played(path)[1][2048 : 3 * 48000]) == 0
+
+
 def test_a_later_sender_with_sound_gets_a_file_that_has_room_for_it(tmp_path):
     sent = [False]
     sound = RecentSound(lambda: sent[0])
