@@ -1,5 +1,6 @@
 """The least value of the recent past."""
 
+import math
 from collections import deque
 
 
@@ -22,3 +23,15 @@ class RecentMinimum:
     @property
     def value(self) -> float | None:
         return self._rising[0][1] if self._rising else None
+
+
+class LastingMinimum(RecentMinimum):
+    """A silence counts as a second at most, so what a link has held through one is no minimum."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self._listened, self._added_at = 0.0, -math.inf
+
+    def add(self, value: float, now: float) -> float:
+        self._listened, self._added_at = self._listened + min(now - self._added_at, 1.0), now
+        return super().add(value, self._listened)

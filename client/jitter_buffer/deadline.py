@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ...common.recent_minimum import RecentMinimum
+from ...common.recent_minimum import LastingMinimum, RecentMinimum
 from ...common.rtp.packet import CLOCK_RATE
 
 # Seconds. As long as the sender remembers its least round trip: were the two from different times,
@@ -25,6 +25,7 @@ class Deadline:
         self.round_trip: float | None = None
         self.overrun = 0.0  # by how much the path makes frames miss the latency
         self._least_transit = RecentMinimum(_MEMORY)
+        self._lasting_transit = LastingMinimum(_MEMORY)
         self._spreads: deque[float] = deque(maxlen=_FRAMES_JUDGED)
         self._timestamp: int | None = None
         self._margin = min(_EVEN_MARGIN, _EVEN_SHARE * latency) * even_pace
@@ -44,6 +45,7 @@ class Deadline:
     def note_clock(self, timestamp: int, now: float) -> float:
         """Something stamped `timestamp` has arrived. Returns how much later than it could have."""
         transit = now - timestamp / CLOCK_RATE
+        self._lasting_transit.add(transit, now)
         return transit - self._least_transit.add(transit, now)
 
     def note_packet(self, timestamp: int, now: float) -> None:
@@ -58,7 +60,7 @@ class Deadline:
 
     def captured_at(self, timestamp: int) -> float | None:
         """None until something has arrived."""
-        if (transit := self._least_transit.value) is None:
+        if (transit := self._lasting_transit.value) is None:
             return None
         return timestamp / CLOCK_RATE + transit - (self.round_trip or 0.0) / 2
 

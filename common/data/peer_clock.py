@@ -2,12 +2,11 @@
 
 import math
 
-from ..recent_minimum import RecentMinimum
+from ..recent_minimum import LastingMinimum
 from ..serial import unwrap
 
 _OFFSET_MEMORY = 10.0  # seconds; short, so that it follows a clock that drifts or was suspended
 _LOOP_MEMORY = 120.0  # long, so that a standing queue is not taken for the length of the path
-_LONGEST_GAP = 1.0
 _FORGOTTEN = 30.0  # unheard for so long, it may have drifted
 _EARLIEST_ECHO, _LATEST_ECHO = -0.05, 60.0  # beyond these, it is of another program's clock
 
@@ -23,8 +22,7 @@ class PeerClock:
         self._heard_at = -math.inf
         self.queue = 0.0  # how much longer than the quickest the last packet took
         self._stamp: int | None = None
-        self._offset, self._loop = RecentMinimum(_OFFSET_MEMORY), RecentMinimum(_LOOP_MEMORY)
-        self._listened = 0.0  # it stands still in an outage, so what was known outlasts one
+        self._offset, self._loop = LastingMinimum(_OFFSET_MEMORY), LastingMinimum(_LOOP_MEMORY)
 
     def is_known(self, now: float) -> bool:
         return now < self._heard_at + _FORGOTTEN
@@ -34,11 +32,10 @@ class PeerClock:
         return None if offset is None else round(1000 * (now - offset))
 
     def note_stamp(self, stamp: int, now: float) -> None:
-        self._listened += min(now - self._heard_at, _LONGEST_GAP)
         self._heard_at = now
         self._stamp = stamp if self._stamp is None else unwrap(stamp, self._stamp, 32)
         offset = now - self._stamp / 1000
-        self.queue = offset - self._offset.add(offset, self._listened)
+        self.queue = offset - self._offset.add(offset, now)
 
     def transit(self, echo: int, own_stamp: int, round_trip: float | None) -> float | None:
         """Seconds, taking the two ways to be equally quick. None if the echo is not ours."""
@@ -46,5 +43,5 @@ class PeerClock:
         if not _EARLIEST_ECHO <= loop <= _LATEST_ECHO:
             return None
         loop = max(loop, 0.0)
-        least = self._loop.add(loop, self._listened)
+        least = self._loop.add(loop, self._heard_at)
         return loop - min(least, round_trip or least) / 2

@@ -88,3 +88,22 @@ def test_ffmpeg_reads_the_same_bytes_from_the_sei(size):
     assert data[16:] == bytes.fromhex("03 41d65a0bc0000000") + note.metadata
     assert FrameNote.parse(note.unit()) == FrameNote.parse(note.unit(is_h265=True)) == note
     assert all(FrameNote.parse(note.unit()[:end]) is None for end in range(25 + size))
+
+
+def test_frames_that_a_modem_has_held_through_a_long_outage_show_their_true_age():
+    clock, shown = VirtualClock(), []
+    link = LinkSettings(delay=0.02)
+    record = start_call(clock, looping_clip(110, 32, 32, fps=5), link, max_bitrate=50e3)
+    forward, back = record.call._paths[""]
+
+    def held(datagram, now):
+        """What was sent from 1 s on comes out from 19 s on, ten times as fast."""
+        arrivals = forward(datagram, now)
+        return [(at if at < 1 else max(at, 18.9 + at / 10), data) for at, data in arrivals]
+
+    record.call._paths[""] = held, back
+    record.call.on_shown = lambda frame, _: shown.append((frame.capture, clock.now))
+    clock.run(until=record.call.is_over)
+    assert sum(19 < now < 21 for _, now in shown) > 1
+    for capture, now in shown[5:]:
+        assert capture.age(1000 + now) == pytest.approx(now - capture.unix_time, rel=0.1, abs=0.1)
