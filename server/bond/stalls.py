@@ -5,17 +5,21 @@ import math
 from ...common.rtp.packet import Flow
 from ..path.path import Path
 
-_PATIENCE_SHARE, _LEAST_PATIENCE, _MOST_PATIENCE = 0.85, 0.02, 0.2  # of the time left; seconds
+_SHARES = 0.25, 0.85  # of the time left, between which patience stays
+_LEAST_PATIENCE, _MOST_PATIENCE = 0.02, 0.2
+_OVER_LONGEST = 2.0
 _REPORT_GAP = 0.012
 
 
 def stalls_at(path: Path) -> float:
-    """Unless an answer comes first."""
+    """Unless an answer comes first. A path that is often late is given longer than a steady one."""
     oldest, delay = path.history.oldest_in_flight(), path.delay
     if oldest is None or delay.least_round_trip is None:
         return math.inf
     usual = delay.least_round_trip + 2 * delay.floor_rise + delay.jitter + _REPORT_GAP
-    patience = min(max(_PATIENCE_SHARE * path.time_left, _LEAST_PATIENCE), _MOST_PATIENCE)
+    least, most = (share * path.time_left for share in _SHARES)
+    patience = min(max(_OVER_LONGEST * path.health.longest_delay, least), most)
+    patience = min(max(patience, _LEAST_PATIENCE), _MOST_PATIENCE)
     return oldest.sent_at + oldest.size / path.speed.expected + usual + patience
 
 

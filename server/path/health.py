@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from ...common.recent_minimum import RecentMinimum
 from .history import SentPacket
 
 _MEMORY = 6.0  # seconds
@@ -23,12 +24,18 @@ class Health:
         self._frames, self._failed = _FIRST_FRAMES, 0.0
         self._frame_at, self._frame_failure = -math.inf, 0.0
         self._in_time = 0
+        self._negated_delays = RecentMinimum(_MEMORY)
         self._asked_at: list[float] = []
 
     @property
     def risk(self) -> float:
         """The chance that a frame is damaged for having packets on this path."""
         return (self._failed + self._frame_failure) / self._frames
+
+    @property
+    def longest_delay(self) -> float:
+        """That a packet has lately had, above the least."""
+        return -(self._negated_delays.value or 0.0)
 
     @property
     def is_proven(self) -> bool:
@@ -53,6 +60,7 @@ class Health:
         for packet in settled:
             if packet.sent_at > self._frame_at + 0.75 * self._interval:
                 self._start_frame(packet.sent_at)
+            self._negated_delays.add(-packet.delay, packet.sent_at)
             late = not packet.lost and packet.delay > _LATE_SHARE * time_left
             self._frame_failure = max(self._frame_failure, late or _LOST_WEIGHT * packet.lost)
             if not self.is_proven:

@@ -7,7 +7,8 @@ import pytest
 
 from mendcast.client.rtp.feedback import Feedback
 from mendcast.common.data.message import Message
-from mendcast.common.rtp.packet import Flow, read_rtp
+from mendcast.common.rtp.packet import Flow, read_rtp, with_tag, write_rtp
+from mendcast.common.rtp.path_tag import PathTag
 from mendcast.common.srtp.keys import Key
 from mendcast.lab.clock import VirtualClock
 from mendcast.lab.cubic import CubicFlow
@@ -168,3 +169,21 @@ def test_messages_get_past_a_link_that_dies(from_receiver):
         )
     record.run()
     assert sorted(got) == sorted(sent)
+
+
+@pytest.mark.parametrize("key", [None, KEY], ids=["open", "with a key"])
+def test_a_stranger_who_opens_a_path_gets_nothing_with_a_key_and_no_amplifier_without(key):
+    way = Way(NEAR)
+    record = start_bond(1, {"a": way, "b": Way(NEAR)}, key=key)
+    record.clock.run(until=lambda: record.clock.now > 0.7)
+    receiver, stranger, given = record.call.receiver, ("stranger", 1), 0
+    forged = with_tag(
+        write_rtp(Flow.PARITY, receiver.stream.ssrc, 1, 0, False, b"?"), PathTag(9, 0)
+    )
+    replayed = [data for at, data in way.sent if at < 0.5]
+    answers = []
+    for step, datagram in enumerate([*replayed[2:], forged]):
+        now, given = 1000.7 + step / 1000, given + len(datagram)
+        receiver.receive(datagram, now, stranger)
+        answers += [data for data, to in receiver.poll(now) if to == stranger]
+    assert sum(map(len, answers)) <= (0 if key else given)
