@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from ..common.sound.samples import SAMPLE_RATE
 from .checks import Bytes, Pixels, as_frame, as_note
+from .encoded import Encoded
 from .end import BlockingEnd
 from .frame import Frame
 from .receiving import ReceivingEnd
@@ -28,6 +29,14 @@ class BlockingSender(SendingEnd, BlockingEnd):
         checked = as_frame(frame, format), as_note(capture_time, metadata)
         with suppress(CancelledError):  # another thread has left the block
             self._running.submit(self._send(*checked)).result()
+
+    def send_encoded(
+        self, frame: Encoded, *, capture_time: float | None = None, metadata: Bytes | None = None
+    ) -> None:
+        """As `Sender.send_encoded`."""
+        checked = self._encoded_input.units_of(frame), as_note(capture_time, metadata)
+        with suppress(CancelledError):
+            self._running.submit(self._send_encoded(*checked)).result()
 
     def send_sound(
         self, sound: SoundData, rate: int = SAMPLE_RATE, *, capture_time: float | None = None

@@ -1,11 +1,13 @@
 """Frames from a program, to the network."""
 
 import asyncio
+from collections.abc import Callable, Coroutine
 
 from aiortc import MediaStreamTrack
 
 from ..common.sound.samples import SAMPLE_RATE
 from .checks import Bytes, Pixels, as_frame, as_note
+from .encoded import Encoded
 from .end import AsyncEnd
 from .network_thread import completion
 from .sending import SendingEnd
@@ -20,7 +22,8 @@ class Sender(SendingEnd, AsyncEnd):
     and later ones are scaled to fit it. `key` is a passphrase, the same at both ends. With
     `fixed_size`, a low rate never makes it code a smaller picture. With `audio=True` it takes
     sound as well; with the name of a microphone, or "default", it listens to that by itself.
-    `data_max_age` is the age in seconds at which a message is dropped.
+    `data_max_age` is the age in seconds at which a message is dropped. With a `codec`, "h264" or
+    "h265", it takes the frames of your own encoder in place of pictures.
     """
 
     async def send(
@@ -38,12 +41,17 @@ class Sender(SendingEnd, AsyncEnd):
         and up to 1024 bytes of `metadata` arrive with this frame.
         """
         checked = as_frame(frame, format), as_note(capture_time, metadata)
-        while self._sending is not None and not self._sending.done():
-            await completion(self._sending)
-        # It outlives a cancelled call: a frame encoded and not sent would put the ends out of step.
-        self._sending = self._running.submit(self._send(*checked))
-        if not (sent := await completion(self._sending)).cancelled():
-            sent.result()
+        await self._in_turn(lambda: self._send(*checked))
+
+    async def send_encoded(
+        self, frame: Encoded, *, capture_time: float | None = None, metadata: Bytes | None = None
+    ) -> None:
+        """One frame of the sender's `codec`, in Annex B and in the order of decoding.
+
+        Otherwise as `send`. Steer the encoder by `fitting_bitrate` and `wants_key_frame`.
+        """
+        checked = self._encoded_input.units_of(frame), as_note(capture_time, metadata)
+        await self._in_turn(lambda: self._send_encoded(*checked))
 
     async def send_sound(
         self, sound: SoundData, rate: int = SAMPLE_RATE, *, capture_time: float | None = None
@@ -70,3 +78,11 @@ class Sender(SendingEnd, AsyncEnd):
         finally:
             reading.cancel()
             await asyncio.gather(reading, return_exceptions=True)
+
+    async def _in_turn(self, send: Callable[[], Coroutine[None, None, None]]) -> None:
+        while self._sending is not None and not self._sending.done():
+            await completion(self._sending)
+        # It outlives a cancelled call: a frame encoded and not sent would put the ends out of step.
+        self._sending = self._running.submit(send())
+        if not (sent := await completion(self._sending)).cancelled():
+            sent.result()

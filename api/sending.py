@@ -11,6 +11,7 @@ from av import VideoFrame
 from ..codec.picture import VideoFormat
 from ..common.errors import BadSetting
 from ..common.limits import HIGHEST_FPS, LOWEST_FPS
+from ..common.nal.stream_format import StreamFormat
 from ..common.net.address import parse_address
 from ..common.net.lookup import Lookup
 from ..common.rtp.frame_note import FrameNote
@@ -24,10 +25,12 @@ from ..server.endpoint import SenderEndpoint
 from ..server.sender import Sender as SenderCore
 from ..server.settings import SenderSettings
 from ..server.statistics import SenderStatistics
+from .encoded import EncodedInput
 from .end import End, flush
 from .sound import SoundPacer
 
 _SQUARE = Fraction(1)
+_FAST_CLOCK, _ENCODED_CATCH_UP = 0.999, 0.5
 
 
 class SendingEnd(End):
@@ -41,6 +44,7 @@ class SendingEnd(End):
         fixed_size: bool = False,
         audio: bool | str = False,
         data_max_age: float | None = None,
+        codec: str | None = None,
     ) -> None:
         super().__init__()
         if not float(LOWEST_FPS) <= float(fps) <= HIGHEST_FPS:
@@ -54,7 +58,11 @@ class SendingEnd(End):
             adapt_size=not fixed_size,
             data_max_age=data_max_age,
         )
-        self._no_format = VideoFormat(16, 16, self._fps)  # until the first frame
+        self._encoded = None if codec is None else EncodedInput(codec)
+        self._no_format: VideoFormat | StreamFormat = VideoFormat(16, 16, self._fps)
+        if self._encoded:
+            self._no_format = StreamFormat(self._encoded.syntax, self._fps, ())
+        self._has_video = False
         self._lookup: Lookup | None = None
         self._endpoint: SenderEndpoint | None = None
         self._fitter: Fitter | None = None
@@ -62,6 +70,8 @@ class SendingEnd(End):
         self._sending: Future[None] | None = None
         # A caller that was late may catch up by half a frame, and no more.
         self._pacer = FramePacer(self._interval, self._interval / 2)
+        if self._encoded:  # none of its frames can be dropped, so none may be kept waiting
+            self._pacer = FramePacer(_FAST_CLOCK * self._interval, _ENCODED_CATCH_UP)
         self._audio, self._sound = audio, SoundPacer(self._pass_sound_on)
 
     @property
@@ -71,6 +81,25 @@ class SendingEnd(End):
         return self._entered.read(lambda: endpoint.statistics)
 
     @property
+    def fitting_bitrate(self) -> float | None:
+        """Bits a second to set the encoder of `send_encoded` to. None until a receiver answers."""
+        copy = self._endpoint and self._endpoint.sender.copy
+        return 8 * rate if copy and (rate := copy.fitting_rate) else None
+
+    @property
+    def wants_key_frame(self) -> bool:
+        """Whether `send_encoded` leaves frames out until it is given one, and has room for it."""
+        copy = self._endpoint and self._endpoint.sender.copy
+        lacks_first = self._encoded and self._encoded.lacks_key_frame
+        return bool(lacks_first or (copy and copy.wants_key_frame))
+
+    @property
+    def _encoded_input(self) -> EncodedInput:
+        if self._encoded is None:
+            raise BadSetting('to send encoded frames, make the sender with codec="h264" or "h265"')
+        return self._encoded
+
+    @property
     def _sound_pacer(self) -> SoundPacer:
         if self._audio is not True:
             raise BadSetting("to send sound or an audio track, make the Sender with audio=True")
@@ -78,7 +107,7 @@ class SendingEnd(End):
 
     def _pass_sound_on(self, samples: Samples, captured_at: float) -> None:
         async def send() -> None:
-            if self._fitter is not None:
+            if self._has_video:
                 self._messenger().send_sound(samples, captured_at)
 
         self._running.submit(send())
@@ -113,19 +142,35 @@ class SendingEnd(End):
 
     async def _send(self, frame: VideoFrame, note: FrameNote | None) -> None:
         """On the network's thread."""
+        if self._encoded:
+            raise BadSetting("a sender with a codec takes its frames through send_encoded")
         async with self._turn:
             if self._fitter is None:
-                self._fitter = await self._start_video(natural_format(frame, self._fps, _SQUARE))
+                format = natural_format(frame, self._fps, _SQUARE)
+                self._messenger().sender.set_format(format)
+                await self._start_video()
+                self._fitter = Fitter(format)
             picture = await asyncio.to_thread(self._fitter.fit, frame, _SQUARE)
             await self._wait_for_turn()
             now = time.monotonic()
             self._pacer.take_turn(now)
             await self._messenger().send(picture, now, note=note)
 
-    async def _start_video(self, format: VideoFormat) -> Fitter:
+    async def _send_encoded(self, units: list[bytes], note: FrameNote | None) -> None:
+        """On the network's thread."""
+        async with self._turn:
+            if (frame := self._encoded_input.read(units)) is None:
+                return
+            if not self._has_video:
+                await self._start_video()
+            await self._wait_for_turn()
+            now = time.monotonic()
+            self._pacer.take_turn(now)
+            self._messenger().send_copied(frame, now, note)
+
+    async def _start_video(self) -> None:
         endpoint = self._messenger()
-        endpoint.sender.set_format(format)
         if self._audio and isinstance(self._audio, str):
             self._entered.submit(self._listen(endpoint, self._audio))
         await endpoint.agree_on_keys()
-        return Fitter(format)
+        self._has_video = True

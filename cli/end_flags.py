@@ -51,6 +51,24 @@ class SenderFlags:
     qp: Annotated[int | None, _METHODS] = None
     """A fixed quantiser, from 0 to 51, in place of rate control."""
 
+    @property
+    def for_the_encoder(self) -> list[str]:
+        """Those that were given, and that only our own encoder can obey."""
+        names = [
+            "threads",
+            "fixed_size",
+            "refresh",
+            "refresh_count",
+            "slices",
+            "fmo",
+            "hiding",
+            "keyint",
+            "qp",
+        ]
+        given = [name for name in names if getattr(self, name) != getattr(DEFAULT_SENDER, name)]
+        flags = [f"--{name.replace('_', '-')}" for name in given]
+        return flags + [f"--fec {self.fec}"] * (self.fec in ("unequal", "paper"))
+
     def settings(self) -> SenderSettings:
         return SenderSettings(
             max_bitrate=self.max_bitrate,

@@ -56,8 +56,8 @@ def receive(
     connect
         Dial a sender that runs with --listen, rather than listen for one.
     output
-        An MP4, MKV or Y4M file, an RTMP, RTSP or SRT URL, or - for Y4M on standard output. May
-        be given more than once. By default, a window.
+        An MP4, MKV, Y4M, H264 or H265 file, an RTMP, RTSP or SRT URL, or - for Y4M on standard
+        output. May be given more than once. By default, a window.
     overwrite
         Replace a file that exists.
     near_lossless

@@ -23,6 +23,7 @@ def send(
     /,
     *,
     listen: Annotated[str | None, Parameter(metavar="[ADDRESS]:PORT")] = None,
+    copy: Annotated[bool, Parameter(negative=())] = False,
     size: Size = None,
     fps: Fps = None,
     loop: bool = False,
@@ -44,6 +45,7 @@ def send(
         mendcast send camera 192.168.1.20:5004 --audio --data-listen 14550
         mendcast send camera studio.example.org:5004 --via wlan0 --via wwan0
         mendcast send camera --listen :5004 --key-file key.txt
+        mendcast send rtsp://camera/main 192.168.1.20:5004 --copy
         ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | mendcast send - localhost:5004
 
     Parameters
@@ -54,6 +56,9 @@ def send(
         The receiver, as HOST:PORT.
     listen
         Wait for a viewer to dial with --connect, rather than send to a target.
+    copy
+        Send the source's own H.264 or H.265, and do not code it again. It may also be Annex B on
+        standard input, an SDP file, or rtp://127.0.0.1:PORT for an encoder that sends RTP there.
     size
         Scale the pictures, such as 640x360. A camera is asked for this size first.
     fps
@@ -76,6 +81,9 @@ def send(
     if (target is None) == (listen is None):
         raise BadSetting("give either the receiver, as HOST:PORT, or --listen :PORT")
     listens = listen is not None
+    shaping = ["--size"] * bool(size) + ["--fps"] * bool(fps) + sender.for_the_encoder
+    if copy and shaping:
+        raise BadSetting(f"--copy does not code the video again, so leave out {', '.join(shaping)}")
     if listens and sdp is not None:
         raise BadSetting("--listen cannot go with --sdp: a third-party player cannot dial")
     address = parse_address(target or listen or "", listens)
@@ -84,5 +92,20 @@ def send(
     if not listens:
         check_names(settings.via, settings.backup)
     with closing(SoundInput(sound.device, source)) as heard:
+        sending = partial(
+            send_from,
+            target=address,
+            settings=settings,
+            stats=stats,
+            sdp=sdp,
+            plan=data.plan(),
+            sound=heard,
+            listens=listens,
+        )
         opener = partial(open_source, source, size, fps, loop, sound=heard.soundtrack)
-        run(send_from(opener, address, settings, stats, sdp, data.plan(), heard, listens))
+        if copy:
+            from .running.copying import send_copy
+
+            run(send_copy(sending, source, loop, heard, None if listens else opener))
+        else:
+            run(sending(opener))

@@ -7,16 +7,17 @@ import threading
 import time
 from collections.abc import AsyncIterator, Callable, Iterator
 from functools import partial
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar, cast
 
 from ..codec.picture import Picture
 from ..common.errors import MediaError
 from ..common.nal.access_unit import AccessUnit
+from ..common.nal.stream_format import StreamFormat
 from .capture_queue import Captured, CaptureQueue
 from .copy_queue import CapturedFrame, CopyQueue
 from .sources.base import CopiedSource, Source
 
-__all__ = ["Capture", "Captured", "CopyCapture"]
+__all__ = ["Capture", "Captured", "capture_of"]
 
 Item = TypeVar("Item", contravariant=True)
 Due = TypeVar("Due", covariant=True)
@@ -120,3 +121,9 @@ class Capture(_Capture[Picture, Captured]):
 class CopyCapture(_Capture[AccessUnit, CapturedFrame]):
     def __init__(self, source: CopiedSource) -> None:
         super().__init__(source.timed, source.close, CopyQueue(source.format, source.pace))
+
+
+def capture_of(source: Source | CopiedSource) -> Capture | CopyCapture:
+    if isinstance(source.format, StreamFormat):
+        return CopyCapture(cast(CopiedSource, source))
+    return Capture(cast(Source, source))

@@ -13,6 +13,8 @@ from dataclasses import replace
 from ..codec.picture import Picture, VideoFormat
 from ..common.data.message import Message
 from ..common.errors import NetworkError
+from ..common.nal.access_unit import AccessUnit
+from ..common.nal.stream_format import StreamFormat
 from ..common.net.address import Address, SocketAddress
 from ..common.net.lookup import Lookup
 from ..common.net.timer import Timer
@@ -35,12 +37,16 @@ class SenderEndpoint:
     """It follows the receiver's name, or waits to be dialled. Until then it skips frames."""
 
     def __init__(
-        self, receiver: Lookup | Inbound, format: VideoFormat, settings: SenderSettings
+        self,
+        receiver: Lookup | Inbound,
+        format: VideoFormat | StreamFormat,
+        settings: SenderSettings,
     ) -> None:
         is_ipv4 = receiver.peer is not None and ":" not in receiver.peer[0]
         overhead = IPV4_OVERHEAD if is_ipv4 else IPV6_OVERHEAD
         self.sender = Sender(format, settings, secrets.randbits(64), overhead)
         self.sender.has_address = False
+        self.says_goodbye = True  # unless another stream is to take this one's place
         self.on_address: Callable[[SocketAddress], None] = lambda _: None  # for each later one
         if isinstance(receiver, Inbound):
             self._sockets, receiver.on_call = receiver, self._wake
@@ -56,7 +62,7 @@ class SenderEndpoint:
 
     @classmethod
     async def start(
-        cls, target: Address, format: VideoFormat, settings: SenderSettings
+        cls, target: Address, format: VideoFormat | StreamFormat, settings: SenderSettings
     ) -> "SenderEndpoint":
         return cls(await Lookup.start(target), format, settings)
 
@@ -92,6 +98,13 @@ class SenderEndpoint:
         job = self.sender.next_job(picture, captured_at, time.monotonic(), dropped)
         return self._encode(job, note)
 
+    def send_copied(
+        self, frame: AccessUnit, captured_at: float, note: FrameNote | None = None
+    ) -> None:
+        self._follow_network()
+        self.sender.send_copied(frame, captured_at, time.monotonic(), note)
+        self._serve()
+
     def send_sound(self, samples: Samples, captured_at: float) -> None:
         """After `sender.start_sound`."""
         assert self.sender.sound is not None
@@ -118,8 +131,9 @@ class SenderEndpoint:
         await self._finished.wait()
 
     def close(self) -> None:
-        self.sender.leave(time.monotonic())
-        self._serve()
+        if self.says_goodbye:
+            self.sender.leave(time.monotonic())
+            self._serve()
         self._timer.cancel()
         self._sockets.close()
         self._encoder_thread.shutdown()

@@ -8,12 +8,17 @@ from dataclasses import replace
 from ..codec.picture import Picture, VideoFormat
 from ..common.data.stream import DataStream
 from ..common.errors import MalformedPacket
+from ..common.nal.access_unit import AccessUnit
+from ..common.nal.stream_format import StreamFormat
+from ..common.nal.syntax import H265
 from ..common.rtp.frame_note import FrameNote
 from ..common.rtp.mtu import SMALLEST_MTU
 from ..common.rtp.path_tag import PATH_TAG_BYTES
 from ..common.rtp.status import ReceiverFeatures
 from ..common.sound.opus import SoundEncoder
 from ..common.srtp.cipher import LARGEST_DATAGRAM, TAG_BYTES
+from .copy.maker import CopyMaker, profile_of_copy
+from .frames import StreamProfile
 from .settings import SenderSettings
 from .sound.sender import SoundSender
 from .srtp_session import SenderSession
@@ -39,7 +44,7 @@ class Sender:
 
     def __init__(
         self,
-        format: VideoFormat,
+        format: VideoFormat | StreamFormat,
         settings: SenderSettings,
         seed: int,
         ip_overhead: int = IPV4_OVERHEAD,
@@ -53,10 +58,8 @@ class Sender:
             settings = replace(settings, mtu=max(settings.mtu - PATH_TAG_BYTES, SMALLEST_MTU))
             ip_overhead += PATH_TAG_BYTES
         self._settings, self._seed = settings, seed
-        self.encoder = VideoEncoder(format, settings, seed)
-        self._control = EncoderControl(format, settings)
-        profile = profile_of(format, in_rows=settings.slices == "row")
-        self._transport = Transport(profile, settings, seed, ip_overhead)
+        self.copy = CopyMaker(format) if isinstance(format, StreamFormat) else None
+        self._transport = Transport(self._start_maker(format), settings, seed, ip_overhead)
         self.sides = self._transport.sides
         self.sound: SoundSender | None = None
         self._one_way = settings.one_way_loss is not None
@@ -101,9 +104,7 @@ class Sender:
 
     def set_format(self, format: VideoFormat) -> None:
         """Before the first frame, for a sender that had to start without knowing its size."""
-        self.encoder = VideoEncoder(format, self._settings, self._seed)
-        self._control = EncoderControl(format, self._settings)
-        self._transport.set_profile(profile_of(format, in_rows=self._settings.slices == "row"))
+        self._transport.set_profile(self._start_maker(format))
 
     def start_sound(self, encoder: SoundEncoder, for_player: bool = False) -> SoundSender:
         """Before the first frame, so that a recording has room for it from the start."""
@@ -133,6 +134,21 @@ class Sender:
     def send(self, result: EncodeResult, now: float, note: FrameNote | None = None) -> None:
         self._control.note_result(result, now)
         self._transport.send(replace(result.outgoing, note=self._unit_of(note)), now)
+
+    def send_copied(
+        self, frame: AccessUnit, captured_at: float, now: float, note: FrameNote | None = None
+    ) -> None:
+        """In place of the three calls, for a sender that was given a `StreamFormat`."""
+        assert self.copy is not None
+        if not (self.has_address and self.has_keys):
+            self._transport.skip(captured_at)
+            self.copy.skip(frame, captured_at)
+        elif (allocation := self._transport.allocate(captured_at, now)) is not None:
+            if (outgoing := self.copy.make(frame, allocation)) is None:
+                self._transport.decline()
+            else:
+                unit = self._unit_of(note, is_h265=frame.syntax is H265)
+                self._transport.send(replace(outgoing, note=unit), now)
 
     def receive(self, datagram: bytes, now: float, via: str = "") -> bool:
         """Whether it came from the receiver."""
@@ -168,10 +184,17 @@ class Sender:
         """For a sender that cannot wait: the next `poll` gives its goodbye."""
         self._transport.leave(now)
 
-    def _unit_of(self, note: FrameNote | None) -> bytes | None:
+    def _start_maker(self, format: VideoFormat | StreamFormat) -> StreamProfile:
+        if isinstance(format, StreamFormat):
+            return profile_of_copy(format)
+        self.encoder = VideoEncoder(format, self._settings, self._seed)
+        self._control = EncoderControl(format, self._settings)
+        return profile_of(format, in_rows=self._settings.slices == "row")
+
+    def _unit_of(self, note: FrameNote | None, is_h265: bool = False) -> bytes | None:
         """Any player skips it, so it need not wait for the receiver's first answer."""
         if note is None or not self._transport.peer_lacks(ReceiverFeatures.CAPTURE_TIME):
-            return note and note.unit()
+            return note and note.unit(is_h265)
         if not self._has_dropped_note:
             self._has_dropped_note = True
             _log.warning("the receiver's mendcast is too old for capture times and metadata")

@@ -38,38 +38,52 @@ def _x264(bout: Bout, share: float, refresh: int, sink: str, source: str) -> lis
         "rtph264pay mtu=1200 config-interval=1 aggregate-mode=zero-latency",
         f"{sink} sync=false",
     ]
-    receiver = [
+    return [gstreamer(*sender), gstreamer_player(source)]
+
+
+def gstreamer(*elements: str) -> list[str]:
+    return ["gst-launch-1.0", "-q", *" ! ".join(elements).split()]
+
+
+def gstreamer_player(source: str) -> list[str]:
+    return gstreamer(
         source,
         "application/x-rtp,media=video,encoding-name=H264,clock-rate=90000",
         "rtph264depay",
         "video/x-h264,alignment=au",
         "avdec_h264 output-corrupt=true max-threads=1",
         "fdsink sync=false",
-    ]
-    return [["gst-launch-1.0", "-q", *" ! ".join(line).split()] for line in (sender, receiver)]
+    )
 
 
-def _udp(near: int, far: int) -> tuple[str, str]:
+def udp_ends(near: int, far: int) -> tuple[str, str]:
     return f"udpsink host=127.0.0.1 port={near}", f"udpsrc address=127.0.0.1 port={far}"
 
 
+def srt_ends(near: int, far: int, link: Link, latency: float) -> tuple[str, str]:
+    buffer = f"latency={max(20, round(1000 * (latency - link.settings.delay - CODING_TIME)))}"
+    sink = f"srtsink uri=srt://127.0.0.1:{near}?mode=caller wait-for-connection=false {buffer}"
+    return sink, f"srtsrc uri=srt://127.0.0.1:{far}?mode=listener localaddress=127.0.0.1 {buffer}"
+
+
 def x264_rtp(bout: Bout, share: float, refresh: int) -> Entry:
-    return Entry((bout.near, bout.far), *_x264(bout, share, refresh, *_udp(bout.near, bout.far)))
+    return Entry(
+        (bout.near, bout.far), *_x264(bout, share, refresh, *udp_ends(bout.near, bout.far))
+    )
 
 
 def x264_parity(bout: Bout, share: float, refresh: int, parity: float) -> Entry:
     before, after = free_port(), free_port()
     arguments = (before, bout.near, parity), (bout.far, after)
     helpers = [[*script("peer_parity"), *map(str, each)] for each in arguments]
-    return Entry((bout.near, bout.far), *_x264(bout, share, refresh, *_udp(before, after)), helpers)
+    return Entry(
+        (bout.near, bout.far), *_x264(bout, share, refresh, *udp_ends(before, after)), helpers
+    )
 
 
 def x264_srt(bout: Bout, share: float, refresh: int) -> Entry:
-    near, far = bout.near, bout.far
-    buffer = f"latency={max(20, round(1000 * (LATENCY - bout.link.settings.delay - CODING_TIME)))}"
-    sink = f"srtsink uri=srt://127.0.0.1:{near}?mode=caller wait-for-connection=false {buffer}"
-    source = f"srtsrc uri=srt://127.0.0.1:{far}?mode=listener localaddress=127.0.0.1 {buffer}"
-    return Entry((near, far), *_x264(bout, share, refresh, sink, source))
+    ends = srt_ends(bout.near, bout.far, bout.link, LATENCY)
+    return Entry((bout.near, bout.far), *_x264(bout, share, refresh, *ends))
 
 
 def chromium(bout: Bout, share: float, codec: str) -> Entry:

@@ -13,13 +13,11 @@ from ...client.video.shown import ShownFrame
 from ...common.data.tunnels import TunnelPlan, Tunnels
 from ...common.net.address import Address
 from ...common.net.lookup import Lookup
-from ...common.rtp.packet import CLOCK_RATE
 from ...common.tasks import Job, first_of
 from ...media.ffmpeg_decoder import FfmpegDecoder
-from ...media.sinks.base import Timing
 from ...media.sinks.opening import Recording, open_output
-from ...media.sinks.recent_sound import RecentSound
 from ...media.sinks.writer import SinkWriter
+from .outputs import Outputs
 from .sound import SoundOutput
 from .stats_file import Figures, stats_file
 from .status_line import status_line
@@ -53,9 +51,7 @@ async def receive_to(
     def show(frame: ShownFrame) -> None:
         for onlooker in onlookers:
             onlooker(frame)
-        for writer in writers:
-            if writer.takes_pictures:
-                writer.put(frame.picture, frame.format, _timing(frame, sound.recent))
+        feed.show(frame)
 
     def figures() -> Figures:
         dropped = sum(writer.dropped for writer in writers) + sum(count() for count in drops)
@@ -68,14 +64,16 @@ async def receive_to(
     sender = await Lookup.start(address) if dials else address
     endpoint = await ReceiverEndpoint.start(sender, settings, show, FfmpegDecoder)
     sound = SoundOutput(endpoint.receiver, writers, speaker, settings.latency)
+    feed = Outputs(writers, sound.recent)
     with ExitStack() as closing:
         try:
-            tunnels = await Tunnels.open(plan)
-            closing.callback(tunnels.close)
-            tunnels.attach(endpoint)
             for output in outputs:
                 writers.append(SinkWriter(open_output(output, recording, stop), endpoint.stop))
                 closing.callback(writers[-1].close)
+            endpoint.receiver.pass_on_encoded(feed.encoded(is_watched=watcher is not None))
+            tunnels = await Tunnels.open(plan)
+            closing.callback(tunnels.close)
+            tunnels.attach(endpoint)
             async with status_line(lambda: watch.describe(endpoint)), stats_file(stats, figures):
                 jobs: list[Job] = [endpoint.run(once)]
                 if watcher is not None:
@@ -87,11 +85,6 @@ async def receive_to(
         finally:
             endpoint.close()
             sound.close()
-
-
-def _timing(frame: ShownFrame, sound: RecentSound) -> Timing:
-    step = None if frame.step is None else frame.step / CLOCK_RATE
-    return Timing(frame.ticks / CLOCK_RATE, step, frame.rate_is_stated, sound)
 
 
 class _Watch:
@@ -110,8 +103,9 @@ class _Watch:
                 return f"dialling {self._address}"
             bound = Address(self._address.host, endpoint.address.port)
             return f"waiting for a sender on UDP {bound}"
-        if self._last is None:
-            return "waiting for the first picture"
+        copied = endpoint.receiver.player.copied
+        if not counts.frames or not (self._last or copied):
+            return "waiting for a key frame" if copied else "waiting for the first picture"
         if stream.deadline.is_too_short and not self._warned:
             self._warned, deadline = True, stream.deadline
             _log.warning(
@@ -119,10 +113,12 @@ class _Watch:
                 f"{1000 * (deadline.latency + deadline.overrun):.0f}ms);"
                 " frames are shown as early as they can be"
             )
-        format, loss = self._last.format, counts.lost_packets / max(counts.media_packets, 1)
+        kinds = [f"{self._last.format.width}x{self._last.format.height}"] if self._last else []
+        kind = " ".join([*kinds, copied.syntax.title] if copied else kinds)
+        loss = counts.lost_packets / max(counts.media_packets, 1)
         age = "" if counts.age_seconds is None else f"age {1000 * counts.age_seconds:.0f} ms  "
         line = (
-            f"{format.width}x{format.height}  {age}{counts.frames} frames, "
+            f"{kind}  {age}{counts.frames} frames, "
             f"{counts.exact_frames / max(counts.frames, 1):.1%} perfect  loss {loss:.1%}  "
             f"rebuilt {counts.rebuilt_packets}  resent {counts.resent_packets}"
         )

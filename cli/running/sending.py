@@ -6,15 +6,17 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import asdict
+from typing import TypeVar
 
 from ...common.data.tunnels import TunnelPlan, Tunnels
 from ...common.errors import MediaError
+from ...common.nal.syntax import H264
 from ...common.net.address import Address, SocketAddress, written
 from ...common.net.lookup import Lookup
 from ...common.tasks import on_daemon_thread
-from ...media.capture import Capture
+from ...media.capture import Captured, capture_of
 from ...media.output import Output
-from ...media.sources.base import Pace, Source
+from ...media.sources.base import CopiedSource, Pace, Source
 from ...server.endpoint import SenderEndpoint
 from ...server.rtp.sdp import describe
 from ...server.settings import SenderSettings
@@ -23,12 +25,14 @@ from .sound import SoundInput
 from .stats_file import stats_file
 from .status_line import status_line
 
+Opened = TypeVar("Opened")
+
 _SILENCE = 2.0
 _NO_PICTURES = "waiting for the source"
 
 
 async def send_from(
-    opener: Callable[[], Source],
+    opener: Callable[[], Source | CopiedSource],
     target: Address,
     settings: SenderSettings,
     stats: str | None,
@@ -36,8 +40,12 @@ async def send_from(
     plan: TunnelPlan,
     sound: SoundInput,
     listens: bool = False,
+    on_copy: Callable[[SenderEndpoint], None] = lambda _: None,
 ) -> None:
-    """Runs until cancelled or until the source ends. `target` is our own if it `listens`."""
+    """Runs until cancelled or until the source ends. `target` is our own if it `listens`.
+
+    `on_copy` is called before each copied frame.
+    """
     receiver = await (Inbound.open(target, settings) if listens else Lookup.start(target))
     with contextlib.ExitStack() as closing:
         if isinstance(receiver, Inbound):
@@ -45,7 +53,7 @@ async def send_from(
         tunnels = closing.enter_context(contextlib.closing(await Tunnels.open(plan)))
         async with status_line(lambda: _NO_PICTURES):
             source = await open_off_loop(opener)
-        capture = closing.enter_context(contextlib.closing(Capture(source)))
+        capture = closing.enter_context(contextlib.closing(capture_of(source)))
         endpoint = SenderEndpoint(receiver, source.format, settings)
         closing.callback(endpoint.close)
         tunnels.attach(endpoint)
@@ -61,15 +69,21 @@ async def send_from(
             await endpoint.agree_on_keys()
             async with sound.flowing(endpoint, float(1 / source.format.fps)):
                 async for captured in capture:
-                    at = sound.note_capture(captured.picture, captured.at)
-                    await endpoint.send(captured.picture, at, captured.dropped)
+                    if isinstance(captured, Captured):
+                        at = sound.note_capture(captured.picture, captured.at)
+                        await endpoint.send(captured.picture, at, captured.dropped)
+                    else:
+                        on_copy(endpoint)
+                        at = sound.note_capture(captured.frame, captured.at)
+                        endpoint.send_copied(captured.frame, at)
             await endpoint.finish()
 
 
 def _keep_described(path: str, endpoint: SenderEndpoint, first: SocketAddress) -> None:
     def write(peer: SocketAddress) -> None:
-        sets, sound = endpoint.sender.encoder.parameter_sets, endpoint.sender.sound
-        _write_description(path, describe(peer, sets, sound is not None))
+        copy, has_sound = endpoint.sender.copy, endpoint.sender.sound is not None
+        sets = (copy or endpoint.sender.encoder).parameter_sets
+        _write_description(path, describe(peer, sets, has_sound, copy.syntax if copy else H264))
 
     write(first)
     if os.path.isfile(path):  # a pipe takes only one
@@ -86,7 +100,7 @@ def _write_description(path: str, text: str) -> None:
         output.write(text.encode())
 
 
-async def open_off_loop(opener: Callable[[], Source]) -> Source:
+async def open_off_loop(opener: Callable[[], Opened]) -> Opened:
     """A daemon thread, since a pipe may stay silent for ever and Ctrl-C must still work."""
     return await asyncio.wrap_future(on_daemon_thread(opener, "open source"))
 
@@ -125,6 +139,8 @@ class _Watch:
         if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
             return f"{counts.frames} frames  {_NO_PICTURES}"
         line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
+        if self._endpoint.sender.copy and counts.skipped_frames:
+            line += f"  {counts.skipped_frames} left out"
         if counts.sound_bits_per_second:
             line += f"  sound {counts.sound_bits_per_second // 1000} kbit/s"
         if self._one_way:

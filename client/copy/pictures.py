@@ -55,7 +55,7 @@ class CopiedPictures:
             note = next(filter(None, map(FrameNote.parse, whole.frame.units)), None)
             unknown, timestamp = np.zeros(format.grid, np.bool_), self._times.popleft()
             shown = picture, format, timestamp, unknown, unknown, whole.exact
-            yield ShownFrame(*shown, rate_is_stated=False, note=note)
+            yield ShownFrame(*shown, rate_is_stated=False, is_copied=True, note=note)
 
     def _give_up(self, number: int) -> None:
         del self._inside[number]

@@ -9,7 +9,8 @@ from ...common.nal.access_unit import AccessUnit
 @dataclass(frozen=True)
 class MendedFrame:
     frame: AccessUnit
-    ticks: int  # as a picture's, but they rise in the order of decoding
+    timestamp: int  # both as a picture's, but they rise in the order of decoding
+    ticks: int
     is_copied: bool  # by `send --copy`; any other may have damage that only its picture conceals
 
 

@@ -97,9 +97,10 @@ class Player:
         self.frames += 1
         self.exact_frames += exact
         if self._output:
-            self._output.take(MendedFrame(frame, self.ticks_of(timestamp), is_copied=True))
+            self._output.take(MendedFrame(frame, timestamp, self.ticks_of(timestamp), True))
 
     def _pass_on_settled(self, received: ReceivedFrame) -> None:
         output = self._output
         if output and output.takes_any and (frame := self._reader.read(received.units)):
-            output.take(MendedFrame(frame, self.ticks_of(received.timestamp), is_copied=False))
+            timestamp = received.timestamp
+            output.take(MendedFrame(frame, timestamp, self.ticks_of(timestamp), False))

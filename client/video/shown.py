@@ -29,6 +29,7 @@ class ShownFrame:
     ticks: int = 0  # since the receiver's first picture, of whichever stream
     step: int | None = None  # ticks since the picture before; None for the first of a stream
     coded: "ShownFrame | None" = field(default=None, repr=False)  # before it was scaled up
+    is_copied: bool = False  # by `send --copy`
     note: FrameNote | None = None  # a copied frame's, as it has no `packets`
     capture: Capture = field(default_factory=Capture)
 

@@ -15,6 +15,11 @@ _log = logging.getLogger(__name__)
 _HIGHEST_RATE = 150e6 / 8  # near what a receiver takes
 _SHORT_FOR = 1.0  # seconds, before the user is told
 _KEY_FRAME_GAP = 0.5  # seconds after one, before another is asked for
+_GETS_NOTHING = "the receiver's mendcast is too old for H.265, and gets no video: update it"
+_PLAYS_WORSE = (
+    "the receiver's mendcast is too old for --copy: it plays the video, but late frames are"
+    " damaged, and its recordings are coded again"
+)
 
 
 def profile_of_copy(format: StreamFormat) -> StreamProfile:
@@ -29,7 +34,8 @@ class CopyMaker:
         self.fitting_rate: float | None = None  # bytes of video a second; None while unknown
         self.wants_key_frame = False
         self.is_refused = False  # the receiver cannot play this codec
-        self._syntax = format.syntax
+        self.refusal = _GETS_NOTHING  # what the user is then told
+        self.syntax = format.syntax
         self._dropper = Dropper()
         self._owes_restart = self._has_told_of_age = False
         self._short_since: float | None = math.inf  # None once the user has been told
@@ -64,7 +70,7 @@ class CopyMaker:
         first_slice = next(at for at, unit in enumerate(frame.units) if frame.syntax.is_slice(unit))
         headers = frame.units[:first_slice]
         if frame.key or self._dropper.has_gap:
-            mark = CopyMark(self._syntax, self._dropper.has_gap, frame.key)
+            mark = CopyMark(self.syntax, self._dropper.has_gap, frame.key)
             headers = bytes(mark), *([] if frame.key else self.parameter_sets), *headers
         restarts, self._owes_restart, self._dropper.has_gap = self._owes_restart, False, False
         return OutgoingFrame(
@@ -78,13 +84,10 @@ class CopyMaker:
         )
 
     def _heed_receiver(self, takes_copies: bool | None) -> None:
-        self.is_refused = takes_copies is False and self._syntax is not H264
-        if takes_copies is False and not (self._has_told_of_age or self.is_refused):
+        self.is_refused = takes_copies is False and self.syntax is not H264
+        if takes_copies is False and not self._has_told_of_age:
             self._has_told_of_age = True
-            _log.warning(
-                "the receiver is too old for --copy: it plays the video, but shows late frames"
-                " damaged, and codes its recordings again"
-            )
+            _log.warning(self.refusal if self.is_refused else _PLAYS_WORSE)
 
     def _tell_of_shortage(self, at: float, admitted: bool) -> None:
         if self._short_since is None:

@@ -43,6 +43,13 @@ def open_copied(name: str, loop: bool = False, sound: Soundtrack | None = None) 
     return _kept_open(connect, name)
 
 
+def can_be_decoded_instead(name: str) -> bool:
+    """Whether `open_source` can take over, once this source is closed."""
+    if os.path.exists(name):
+        return os.path.isfile(name) and not name.lower().endswith(".sdp")
+    return scheme_of(name) not in (None, "rtp")
+
+
 def _open_path(path: str, sound: Soundtrack | None) -> CopiedSource:
     stream = ByteStream(path)
     try:
