@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.fuzz_targets import (
+    bond_target,
     data_target,
     dialling_target,
     note_target,
@@ -69,3 +70,10 @@ def test_a_y4m_header_is_refused_or_gives_pictures_of_its_size(words):
 def test_a_trace_is_refused_or_never_runs_backwards(text):
     trace = trace_target(text.encode())
     assert trace is None or all(trace.time_of(at) <= trace.time_of(at + 1) for at in range(40))
+
+
+def test_a_spoilt_bonded_call_amplifies_nothing_and_keeps_to_the_cap():
+    for edits in b"", *EDITS[:4]:
+        answered, bitrate = bond_target(edits)
+        assert 0 < answered <= 1
+        assert bitrate < 1.2 * 200e3

@@ -16,7 +16,7 @@ from mendcast.common.data.message import LARGEST_MESSAGE, Message
 from mendcast.common.data.stream import DataStream
 from mendcast.common.errors import MendcastError
 from mendcast.common.rtp.frame_note import FrameNote
-from mendcast.common.rtp.packet import Flow, RtpPacket, read_rtp, write_rtp
+from mendcast.common.rtp.packet import Flow, RtpPacket, read_rtp, with_tag, write_rtp
 from mendcast.common.rtp.rtcp import Compound, is_rtcp
 from mendcast.common.side.stream import LinkState
 from mendcast.lab.clock import VirtualClock
@@ -29,6 +29,7 @@ from mendcast.server.dial.listener import Listener
 from mendcast.server.sender import Sender
 from mendcast.server.settings import SenderSettings
 from mendcast.server.sound.sender import SoundSender
+from support.bonds import Way, start_bond
 from support.calls import looping_clip, run_call, start_call
 from support.sounds import tone
 
@@ -63,7 +64,8 @@ def resealed(datagram):
         packet, _ = read_rtp(datagram[:-1] + b"\4")
         flow = Flow(packet.payload_type - 96)
         fields = packet.sequence_number, packet.timestamp, packet.marker, packet.payload
-        return write_rtp(flow, (packet.ssrc - flow) % 2**32, *fields)
+        plain = write_rtp(flow, (packet.ssrc - flow) % 2**32, *fields)
+        return with_tag(plain, packet.tag) if packet.tag else plain
     return datagram
 
 
@@ -90,6 +92,39 @@ def sender_target(data):
         sender.receive(feedback[tick // 3 % len(feedback)][1], now)
         sent += sum(len(datagram) + 28 for datagram, _ in sender.poll(now))
     return 8 * sent
+
+
+@cache
+def recorded_bond():
+    ways = {name: Way(LinkSettings(loss=0.2, delay=0.005)) for name in "ab"}
+    start_bond(1, ways, size=(32, 32), **SETTINGS).run()
+    return ways
+
+
+def bond_target(data):
+    """Both ends hear a spoilt call. Returns the answers' share of the bytes, and the bit rate."""
+    ways, receiver, heard, answered = recorded_bond().items(), Receiver(ReceiverSettings(), 1), 1, 0
+    spoilt = (
+        (now, name, datagram)
+        for name, way in ways
+        for now, datagram in patched(way.sent[:40], data)
+    )
+    for now, name, datagram in sorted(spoilt):
+        receiver.receive(datagram, now, (name, 0))
+        heard, answered = (
+            heard + len(datagram),
+            answered + sum(len(reply) for reply, _ in receiver.poll(now)),
+        )
+    sender, sent = Sender(CLIP.format, SenderSettings(via=("a", "b"), **SETTINGS), 1), 0
+    sender.use_paths(["a", "b"])
+    feedback = {name: patched(way.answers, data) for name, way in ways}
+    for tick in range(150):
+        now, name = tick / 150, "ab"[tick % 2]
+        if tick % 5 == 0 and (job := sender.next_job(CLIP.pictures[tick // 5 % 8], now, now)):
+            sender.send(sender.encoder.encode(job), now)
+        sender.receive(feedback[name][tick // 3 % len(feedback[name])][1], now, name)
+        sent += sum(len(datagram) + 28 for datagram, _ in sender.poll(now))
+    return answered / heard, 8 * sent
 
 
 @cache
@@ -201,6 +236,7 @@ def trace_target(data):
 TARGETS = {
     "receiver": receiver_target,
     "sender": sender_target,
+    "bond": bond_target,
     "sound": sound_target,
     "sound-request": sound_request_target,
     "dialling": dialling_target,
