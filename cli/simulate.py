@@ -8,6 +8,7 @@ from cyclopts import Parameter, validators
 
 from ..common.errors import BadSetting
 from ..common.units import parse_duration
+from .bond_flags import ONE_LINK, BondFlags
 from .end_flags import DEFAULT_RECEIVER, DEFAULT_SENDER, Fps, ReceiverFlags, SenderFlags, Size
 from .key_flags import NO_SIMULATED_KEY, SimulatedKey
 from .link_flags import CLEAN_LINK, LinkFlags
@@ -40,6 +41,7 @@ def simulate(
     sender: SenderFlags = DEFAULT_SENDER,
     receiver: ReceiverFlags = DEFAULT_RECEIVER,
     link: LinkFlags = CLEAN_LINK,
+    several: BondFlags = ONE_LINK,
     tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Run sender, link and receiver on a virtual clock, and measure the picture.
@@ -47,6 +49,7 @@ def simulate(
     The same seed gives the same result. Examples:
 
         mendcast simulate scene --loss 10% --delay 40ms --max-bitrate 1M --runs 8
+        mendcast simulate scene --link "rate=1M delay=15ms cut=4s-6s" --link trace=radio
         mendcast simulate clip.mp4 --no-feedback --loss 10% --slices row --fec off --qp 28 --json
 
     Parameters
@@ -82,7 +85,9 @@ def simulate(
         replace(receiver.settings(), key=key),
         cpu_speed=cpu_speed,
     )
-    scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback)
+    if (bond := several.bond(link)) and (no_feedback or sender.one_way is not None):
+        raise BadSetting("several links need feedback: leave out --no-feedback and --one-way")
+    scenario = lab.Scenario(link.settings(), ends, feedback=not no_feedback, bond=bond)
     with progress_bar("simulating", runs) as show_progress:
         summary = lab.simulate(load_clip(clip, size, fps, seconds), scenario, runs, show_progress)
     print_summary(summary, json)

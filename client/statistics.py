@@ -3,6 +3,17 @@
 from dataclasses import dataclass
 
 from ..common.data.message import MessageStatistics
+from ..common.rtp.status import PathState
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceivedPath:
+    number: int  # from 1, in the order that the sender took its paths up
+    state: PathState  # as the sender last said on it, or "down" if it has fallen silent
+    received_bytes: int  # of UDP payload
+    packets: int  # that were sent on it, as far as is known
+    lost_packets: int
+    round_trip_seconds: float | None  # as the sender measures it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,5 +36,6 @@ class ReceiverStatistics(MessageStatistics):
     concealed_sound_seconds: float = 0.0  # and guessed, or left silent
     round_trip_seconds: float | None = None
     age_seconds: float | None = None  # of the newest picture as it was decoded, since its capture
+    paths: tuple[ReceivedPath, ...] = ()  # of a bonded sender
     bad_datagrams: int = 0  # stray, short or beyond reading
     frames_dropped_by_sinks: int = 0  # that an output or a reader did not take in time

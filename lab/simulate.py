@@ -6,11 +6,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ..common.rtp.rtcp import is_rtcp
+from ..common.rtp.status import PathState
 from ..common.srtp.handshake import is_handshake
 from ..netem.model import Lane, LinkSettings
 from .call import Call, Carrier, Ends
 from .clips import Clip
 from .clock import VirtualClock
+from .links import BondedLink, bonded, by_name
 from .metrics import confidence_interval
 from .parallel import map_on_all_cores
 from .score import Score
@@ -22,6 +24,16 @@ class Scenario:
     ends: Ends = field(default_factory=Ends)
     feedback: bool = True  # False is the papers' setting; see `start_call`
     skip_seconds: float = 0.0  # left out of the score
+    bond: tuple[BondedLink, ...] = ()  # in place of `link`, which then gives only the first seed
+
+
+@dataclass(frozen=True)
+class PathSummary:
+    name: str
+    state: PathState  # at the end
+    bitrate: float
+    loss: float
+    round_trip_seconds: float | None  # at the end
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,7 @@ class Run:
     bitrate: float  # bit/s put on the link, with all headers
     loss: float  # share of datagrams that the link dropped
     residual_loss: float  # share of media packets that never reached the decoder
+    paths: tuple[PathSummary, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,7 @@ class Summary:
     residual_loss: float
     stale: float
     age_p99_seconds: float
+    paths: tuple[PathSummary, ...] = ()
 
 
 def start_call(clock: VirtualClock, clip: Clip, scenario: Scenario, lane: Lane, seed: int) -> Call:
@@ -63,17 +77,46 @@ def start_call(clock: VirtualClock, clip: Clip, scenario: Scenario, lane: Lane, 
     return Call(clock, clip.pictures, clip.format, replace(ends, sender=told), forward, None, seed)
 
 
+def start_bond(
+    clock: VirtualClock, clip: Clip, scenario: Scenario, seed: int
+) -> tuple[Call, dict[str, Lane]]:
+    """With the lanes that lead to the receiver, by name."""
+    lanes: dict[str, Lane] = {}
+    paths: dict[str, tuple[Carrier, Carrier]] = {}
+    for name, link in by_name(scenario.bond, seed - scenario.link.seed).items():
+        lanes[name], back = Lane(link.settings), Lane(link.settings, f"{link.settings.seed} back")
+        link.schedule_cut([lanes[name], back], clock.at)
+        paths[name] = lanes[name].carry, back.carry
+    ends = replace(scenario.ends, sender=bonded(scenario.ends.sender, scenario.bond))
+    first = next(iter(paths.values()))
+    return Call(clock, clip.pictures, clip.format, ends, *first, seed, paths), lanes
+
+
 def run_once(clip: Clip, scenario: Scenario, seed: int) -> Run:
-    scenario = replace(scenario, link=replace(scenario.link, seed=seed))
-    clock, lane = VirtualClock(), Lane(scenario.link, seed)
-    call = start_call(clock, clip, scenario, lane, seed)
+    clock = VirtualClock()
+    if scenario.bond:
+        call, lanes = start_bond(clock, clip, scenario, seed)
+    else:
+        scenario = replace(scenario, link=replace(scenario.link, seed=seed))
+        lanes = {"": Lane(scenario.link, seed)}
+        call = start_call(clock, clip, scenario, lanes[""], seed)
     clock.run(until=call.is_over)
-    sent, link = call.sender.statistics, lane.counters
+    sent = call.sender.statistics
     return Run(
         score=call.scorer.result(scenario.skip_seconds),
         bitrate=8 * sent.sent_bytes / call.seconds,
-        loss=(link.lost + link.overflowed) / max(link.offered, 1),
+        loss=_dropped(*lanes.values()),
         residual_loss=1 - call.receiver.statistics.delivered_packets / sent.media_packets,
+        paths=tuple(
+            PathSummary(
+                path.name,
+                path.state,
+                8 * path.sent_bytes / call.seconds,
+                _dropped(lanes[path.name]),
+                path.round_trip_seconds,
+            )
+            for path in sent.paths
+        ),
     )
 
 
@@ -109,7 +152,24 @@ def summarise(runs: Sequence[Run]) -> Summary:
         residual_loss=mean(lambda run: run.residual_loss),
         stale=mean(lambda run: run.score.stale),
         age_p99_seconds=mean(lambda run: run.score.age_p99_seconds),
+        paths=tuple(map(_mean_path, zip(*(run.paths for run in runs), strict=True))),
     )
+
+
+def _mean_path(runs: Sequence[PathSummary]) -> PathSummary:
+    round_trips = [run.round_trip_seconds for run in runs if run.round_trip_seconds is not None]
+    return PathSummary(
+        runs[0].name,
+        statistics.mode(run.state for run in runs),
+        statistics.fmean(run.bitrate for run in runs),
+        statistics.fmean(run.loss for run in runs),
+        statistics.fmean(round_trips) if round_trips else None,
+    )
+
+
+def _dropped(*lanes: Lane) -> float:
+    dropped = sum(lane.counters.lost + lane.counters.overflowed for lane in lanes)
+    return dropped / max(sum(lane.counters.offered for lane in lanes), 1)
 
 
 def _sparing_first_frame(lane: Lane) -> Carrier:

@@ -38,6 +38,7 @@ class Lane:
     def __init__(self, settings: LinkSettings, seed: int | str | None = None) -> None:
         seed = settings.seed if seed is None else seed
         self.counters = LaneCounters()
+        self.is_cut = False  # while it is, all that is offered is lost
         self._random = {
             effect: Random(f"{seed} {effect}")
             for effect in ("loss", "bits", "jitter", "reorder", "duplicate")
@@ -77,6 +78,9 @@ class Lane:
         size, counters = len(data) + IP_UDP_BYTES, self.counters
         counters.offered += 1
         counters.offered_bytes += size
+        if self.is_cut:
+            counters.lost += 1
+            return []
         elapsed = now - self._origin
         departure = self._queue(size, elapsed)
         if departure is None:

@@ -1,12 +1,9 @@
 """What the sender counts; the fields are public."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from ..common.data.message import MessageStatistics
-
-# It carries video; it answers, but is not needed or not good enough; it is a backup; it is silent.
-PathState = Literal["active", "spare", "standby", "down"]
+from ..common.rtp.status import PathState
 
 
 @dataclass(frozen=True, kw_only=True)

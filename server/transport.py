@@ -7,7 +7,7 @@ from random import Random
 from ..common.errors import MalformedPacket
 from ..common.rtp.packet import FRAMING_BYTES
 from ..common.rtp.rtcp import Compound, is_rtcp
-from ..common.rtp.status import ReceiverFeatures, SenderFeatures, SenderStatus
+from ..common.rtp.status import PathCondition, ReceiverFeatures, SenderFeatures, SenderStatus
 from .allocation.allocator import Allocator
 from .allocation.fixed_allocator import FixedAllocator
 from .allocation.plan import WINDOW_FRAMES
@@ -264,6 +264,7 @@ class Transport:
         features = SenderFeatures.of(self.sides) | SenderFeatures.CAPTURE_TIME
         if self._copied:
             features |= SenderFeatures.copying(self._copied)
+        own = next(each for each in self.bond.statistics if each.name == path.name)
         status = SenderStatus(
             oldest=self._window.oldest,
             newest=self._newest_sent,
@@ -273,6 +274,7 @@ class Transport:
             features=features | SenderFeatures.PATHS if self._is_bonded else features,
             path=path.number if self._is_bonded else None,
             unix_time=unix_time,
+            condition=PathCondition(own.state, own.round_trip_seconds),
         )
         datagram = self._reports.write(status, self._clock.timestamp_at(now), self.finished, now)
         size = len(datagram) + self._ip_overhead

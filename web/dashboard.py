@@ -21,6 +21,7 @@ from .link import Link, LinkReport, link_routes
 from .meter import Reading
 from .originals import Originals
 from .panel import Panel
+from .path_meter import PathMeter, PathReading
 from .projector import Projector
 from .serving import serving
 from .viewers import Viewers
@@ -41,6 +42,7 @@ class Dashboard:
         self._viewers = Viewers()
         self._projector = Projector(len(panels), self._viewers)
         self._readings = [Reading() for _ in panels]
+        self._path_meter, self._paths = PathMeter(), list[PathReading]()  # of the last panel
         self._history: deque[object] = deque(maxlen=int(_HISTORY_SECONDS / _SAMPLE_SECONDS) + 1)
 
     def dropped_pictures(self) -> int:
@@ -80,7 +82,7 @@ class Dashboard:
             for panel, reading in zip(self._panels, self._readings, strict=True)
         }
         headers = {"Content-Type": metrics.CONTENT_TYPE}
-        return web.Response(body=metrics.exposition(streams), headers=headers)
+        return web.Response(body=metrics.exposition(streams, self._paths), headers=headers)
 
     async def _health(self, _: web.Request) -> web.Response:
         return web.Response(text="ok")
@@ -102,8 +104,11 @@ class Dashboard:
             total = offered if self._link else counts.received_bytes
             self._readings[place] = reading = panel.meter.read(counts, total, now)
             streams.append(asdict(reading) | {"receiving": panel.is_receiving})
-        busy = self._projector.strain.shrinks
-        return {"seconds": now, "link": link, "streams": streams, "busy": busy}
+        bonded = self._panels[-1]
+        counts = bonded.endpoint.receiver.statistics
+        self._paths = self._path_meter.read(counts.paths, bonded.is_receiving, now)
+        busy, paths = self._projector.strain.shrinks, [*map(asdict, self._paths)]
+        return {"seconds": now, "link": link, "streams": streams, "busy": busy, "paths": paths}
 
 
 def _announcement(bound: Address) -> str:

@@ -8,6 +8,7 @@ from typing import Literal, Protocol, TypedDict, cast
 from aiohttp import web
 
 from ..common.errors import BadSetting
+from ..lab.links import cut_lanes
 from ..netem.rate_trace import RateTrace
 from ..netem.relay import Relay
 from ..netem.settings import LinkSettings, radio_link
@@ -19,7 +20,7 @@ _RANGES = {
     "rate_bits_per_second": (10_000, 10_000_000_000),
 }
 _OPTIONAL = "burst_packets", "rate_bits_per_second"
-_NAMES = ", ".join([*_RANGES, "trace"])
+_NAMES = ", ".join([*_RANGES, "trace", "cut"])
 _CAPACITY_SECONDS = 0.5
 
 
@@ -33,6 +34,7 @@ class LinkReport(TypedDict):
     offered_bytes: list[int]  # by each stream's sender, with IP and UDP headers
     trace: Literal["radio", "file"] | None
     capacity_bits_per_second: float | None  # in the last half second; None if there is no limit
+    cut: list[bool]  # for each link; the figures above are of the first, but for the capacity
 
 
 class Link(Protocol):
@@ -45,12 +47,16 @@ class Link(Protocol):
 
 class LocalLink:
     def __init__(self, relays: Sequence[Relay]) -> None:
+        """The unprotected side's, which is like the next, and then each of the other side's."""
         self._relays = relays
-        self._first = relays[0].settings
+        self._firsts = [relay.settings for relay in relays]
 
     async def report(self) -> LinkReport:
         lane, now = self._relays[0].forward, time.monotonic()
         link, measured = lane.settings, lane.measured_at(now)
+        plain, *offered = (relay.forward.counters.offered_bytes for relay in self._relays)
+        lanes = [relay.forward for relay in self._relays[1:]]
+        rates = [0.0 if each.is_cut else each.rate_before(now, _CAPACITY_SECONDS) for each in lanes]
         return LinkReport(
             loss=link.loss if measured.loss is None else measured.loss,
             burst_packets=link.burst_packets,
@@ -58,15 +64,24 @@ class LocalLink:
             delay_seconds=link.delay if measured.delay is None else measured.delay,
             rate_bits_per_second=link.rates[0] if len(link.rates) == 1 else None,
             rate_varies=len(link.rates) > 1 or link.trace is not None,
-            offered_bytes=[relay.forward.counters.offered_bytes for relay in self._relays],
+            offered_bytes=[plain, sum(offered)],
             trace="radio" if link.trace == "radio" else "file" if link.trace else None,
-            capacity_bits_per_second=lane.rate_before(now, _CAPACITY_SECONDS),
+            capacity_bits_per_second=None if None in rates else sum(filter(None, rates)),
+            cut=[each.is_cut for each in lanes],
         )
 
     async def change(self, changes: object) -> LinkReport:
-        settings = changed(self._relays[0].settings, changes, self._first)
-        for relay in self._relays:
-            relay.settings = settings
+        relays = self._relays
+        if not isinstance(changes, dict):
+            raise BadSetting(f"send an object with any of {_NAMES}")
+        given = dict(cast(dict[str, object], changes))
+        cut = _checked_cuts(given.pop("cut"), len(relays) - 1) if "cut" in given else []
+        pairs = zip(relays, self._firsts, strict=True)
+        settings = [changed(relay.settings, given, first) for relay, first in pairs]
+        for relay, new in zip(relays, settings, strict=True):
+            relay.settings = new
+        for relay, is_cut in zip(relays, cut[:1] + cut, strict=False):
+            cut_lanes([relay.forward, relay.backward], is_cut)
         return await self.report()
 
 
@@ -86,11 +101,9 @@ def link_routes(link: Link) -> list[web.RouteDef]:
     return [web.get("/link", read), web.post("/link", change)]
 
 
-def changed(link: LinkSettings, changes: object, first: LinkSettings) -> LinkSettings:
+def changed(link: LinkSettings, changes: dict[str, object], first: LinkSettings) -> LinkSettings:
     """`first` is the link that the user began with."""
-    if not isinstance(changes, dict):
-        raise BadSetting(f"send an object with any of {_NAMES}")
-    given = dict(cast(dict[str, object], changes))
+    given = dict(changes)
     radio = _wants_radio(given)
     values = {name: _checked(name, value) for name, value in given.items()}
     if radio:
@@ -109,6 +122,13 @@ def changed(link: LinkSettings, changes: object, first: LinkSettings) -> LinkSet
         delay=values.get("delay_seconds", link.delay),
         rate=values.get("rate_bits_per_second", link.rate),
     )
+
+
+def _checked_cuts(value: object, links: int) -> list[bool]:
+    cuts = cast(list[object], value) if isinstance(value, list) else []
+    if len(cuts) != links or not all(isinstance(each, bool) for each in cuts):
+        raise BadSetting(f"cut must be a list of {links}, each true or false")
+    return cast(list[bool], cuts)
 
 
 def _wants_radio(given: dict[str, object]) -> bool | None:

@@ -1,14 +1,17 @@
 """The streams' figures in Prometheus's text format."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from typing import get_args
 
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector, CollectorRegistry
 
 from ..client.statistics import ReceiverStatistics
+from ..common.rtp.status import PathState
 from .meter import Reading
+from .path_meter import PathReading
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -39,13 +42,21 @@ _GAUGES = {
     "psnr_decibels": "Recent mean luma PSNR against the source.",
     "frames_per_second": "Recent rate of frames shown, but for those wholly concealed.",
 }
+_PATH_GAUGES = {
+    "bits_per_second": "The recent rate of UDP payload that arrives on a bonded sender's path.",
+    "packet_loss_ratio": "Recent share of the path's packets that were lost.",
+    "round_trip_seconds": "The path's round trip, as the sender measures it.",
+}
 
 Streams = Mapping[str, tuple[ReceiverStatistics, Reading]]
 
 
-def exposition(streams: Streams) -> bytes:
+def exposition(streams: Streams, paths: Sequence[PathReading] = ()) -> bytes:
+    """`paths` are those of the last stream."""
     registry = CollectorRegistry()
     registry.register(_Figures(streams))
+    if paths:
+        registry.register(_Paths([*streams][-1], paths))
     return generate_latest(registry)
 
 
@@ -61,3 +72,23 @@ class _Figures(Collector):
                     if figures[name] is not None:
                         family.add_metric([stream], figures[name])
                 yield family
+
+
+class _Paths(Collector):
+    def __init__(self, stream: str, paths: Sequence[PathReading]) -> None:
+        self._paths = {(stream, str(path.number)): path for path in paths}
+
+    def collect(self) -> Iterator[Metric]:
+        labels = "stream", "path"
+        for name, meaning in _PATH_GAUGES.items():
+            family = GaugeMetricFamily(f"mendcast_path_{name}", meaning, labels=labels)
+            for values, path in self._paths.items():
+                if (figure := getattr(path, name)) is not None:
+                    family.add_metric(values, figure)
+            yield family
+        meaning = "1 for the state that the path is in, and 0 for the others."
+        family = GaugeMetricFamily("mendcast_path_state", meaning, labels=(*labels, "state"))
+        for values, path in self._paths.items():
+            for state in get_args(PathState):
+                family.add_metric((*values, state), float(path.state == state))
+        yield family

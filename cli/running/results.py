@@ -66,6 +66,11 @@ def print_summary(summary: Summary, as_json: bool) -> None:
         ("loss after repair", f"{summary.residual_loss:.2%}"),
     ):
         table.add_row(*row)
+    for path in summary.paths:
+        seconds = path.round_trip_seconds
+        round_trip = "" if seconds is None else f", round trip {1000 * seconds:.0f} ms"
+        figures = f"{path.bitrate / 1000:.0f} kbit/s, loss {path.loss:.1%}{round_trip}"
+        table.add_row(path.name, f"{figures}, ends {path.state}")
     Console().print(table)
 
 

@@ -9,7 +9,8 @@ from ...common.rtp.packet import Flow
 from ...common.rtp.path_tag import MOST_PATHS, PathTag, path_ssrc
 from ...common.rtp.reports import short_ntp_time
 from ...common.rtp.rtcp import Compound
-from ...common.rtp.status import ReceiverFeatures, ReceiverStatus
+from ...common.rtp.status import PathCondition, ReceiverFeatures, ReceiverStatus
+from ..statistics import ReceivedPath
 from .arrivals import Arrivals
 from .return_path import ReturnPath
 
@@ -21,6 +22,7 @@ _BLOCK_BYTES = 10
 _NACK_SHARE = 0.25
 _PATH_SHARE = 0.4
 _LATELY = 0.3  # seconds
+_DOWN_AFTER, _FORGOTTEN_AFTER = 1.6, 60.0  # seconds of silence; a backup speaks twice in the first
 
 
 class Feedback:
@@ -33,6 +35,24 @@ class Feedback:
         self.path: int | None = None  # that the last datagram came on
         self._media_ssrc = media_ssrc
         self._paths: dict[int | None, ReturnPath] = {None: ReturnPath()}  # the last heard is last
+
+    def path_statistics(self, now: float) -> tuple[ReceivedPath, ...]:
+        paths = (
+            ReceivedPath(
+                number=number,
+                state="down" if now > path.heard_at + _DOWN_AFTER else path.condition.state,
+                received_bytes=path.received_bytes,
+                packets=path.arrivals.expected,
+                lost_packets=path.arrivals.lost,
+                round_trip_seconds=path.condition.round_trip,
+            )
+            for number, path in self._paths.items()
+            if number is not None and path.arrivals and now < path.heard_at + _FORGOTTEN_AFTER
+        )
+        return tuple(sorted(paths, key=lambda path: path.number))
+
+    def note_condition(self, condition: PathCondition) -> None:
+        self._paths[self.path].condition = condition
 
     def note_path(self, path: int | None) -> None:
         """Before anything else is noted of a datagram."""
@@ -51,6 +71,7 @@ class Feedback:
             path.arrivals = Arrivals(path.arrivals.ssrc)
         sequence, highest = path.arrivals.unwrapped(tag.sequence), path.arrivals.highest
         path.arrivals.add(sequence, 0, now)
+        path.heard_at = now
         path.note_packet(urgent=highest is not None and sequence > highest + 1)
         path.trusted_at = path.trusted_at if flow in (Flow.PARITY, Flow.RESEND) else now
 

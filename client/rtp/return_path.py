@@ -2,6 +2,7 @@
 
 import math
 
+from ...common.rtp.status import PathCondition
 from .arrivals import Arrivals
 
 _SHORTEST_GAP, _LONGEST_GAP = 0.012, 0.06  # seconds between reports
@@ -16,12 +17,14 @@ class ReturnPath:
         """A bonded sender's path has `arrivals` of its own."""
         self.arrivals = arrivals
         self.trusted_at = -math.inf  # when the sender last used it for more than a spare packet
+        self.condition, self.heard_at, self.received_bytes = PathCondition(), -math.inf, 0
         self._sent_at = -math.inf
         self.has_new_packets = self._urgent = False
         self._bytes_since = self._report_bytes = 0
         self._sender_report: tuple[int, float] | None = None
 
     def note_datagram(self, size: int, urgent: bool) -> None:
+        self.received_bytes += size
         self._bytes_since += size
         self._urgent |= urgent
 
@@ -31,7 +34,7 @@ class ReturnPath:
         self._urgent |= urgent
 
     def note_sender_report(self, ntp_timestamp: int, now: float) -> None:
-        self._sender_report = ntp_timestamp >> 16 & 0xFFFFFFFF, now
+        self._sender_report, self.heard_at = (ntp_timestamp >> 16 & 0xFFFFFFFF, now), now
 
     def echo(self, now: float) -> tuple[int, int]:
         """RFC 3550's LSR and DLSR."""

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from ...common.rtp.packet import Flow
 from ...common.rtp.rtcp import Compound
+from ...common.rtp.status import SenderStatus
 from ...common.serial import unwrap
 from ..jitter_buffer.capture_clock import CaptureClock
 from ..jitter_buffer.deadline import Deadline
@@ -49,6 +50,7 @@ class Stream(ABC):
             delivered_packets=self._delivered,
             refused_packets=self._too_fast,
             round_trip_seconds=self.deadline.round_trip,
+            paths=self.feedback.path_statistics(self.presence.heard_at),
         )
 
     @property
@@ -72,6 +74,8 @@ class Stream(ABC):
             return
         self.presence.heard_at = now
         self.feedback.note_path(compound.status and compound.status.path)
+        if isinstance(compound.status, SenderStatus):
+            self.feedback.note_condition(compound.status.condition)
         if compound.sender_info is not None:
             self.feedback.note_sender_report(compound.sender_info.ntp_timestamp, now)
         self.presence.left |= compound.bye

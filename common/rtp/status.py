@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntFlag
-from typing import Self
+from typing import Literal, NamedTuple, Self, get_args
 
 from ..errors import MalformedPacket
 from ..nal.syntax import SYNTAXES, Syntax
@@ -13,9 +13,23 @@ from .packet import Flow
 _VERSION = 1
 _SENDER = struct.Struct("!BBHHHL")
 _RECEIVER = struct.Struct("!BBHLHHHH")
-_PATH = struct.Struct("!B3x")
+_PATH = struct.Struct("!BBH")  # its number; from the sender, its state and round trip
 _UNIX_TIME = struct.Struct("!Q")  # microseconds
 _UNKNOWN = 0xFFFF
+
+# It carries video; it answers, but is not needed or not good enough; it is a backup; it is silent.
+PathState = Literal["active", "spare", "standby", "down"]
+_STATES: tuple[PathState, ...] = get_args(PathState)
+
+
+class PathCondition(NamedTuple):
+    """As the sender sees it, for the receiver to show."""
+
+    state: PathState = "active"
+    round_trip: float | None = None
+
+
+_USUAL = PathCondition()
 
 
 class _Features(IntFlag):
@@ -55,8 +69,12 @@ class ReceiverFeatures(_Features):
 _NO_SENDER_FEATURES, _NO_RECEIVER_FEATURES = SenderFeatures(0), ReceiverFeatures(0)
 
 
-def _milliseconds(seconds: float) -> int:
-    return min(round(seconds * 1000), _UNKNOWN - 1)
+def _milliseconds(seconds: float | None) -> int:
+    return _UNKNOWN if seconds is None else min(round(seconds * 1000), _UNKNOWN - 1)
+
+
+def _seconds(milliseconds: int) -> float | None:
+    return None if milliseconds == _UNKNOWN else milliseconds / 1000
 
 
 def _fields(layout: struct.Struct, body: bytes) -> tuple[int, ...]:
@@ -66,8 +84,14 @@ def _fields(layout: struct.Struct, body: bytes) -> tuple[int, ...]:
     return layout.unpack_from(body)[1:]
 
 
-def _path_field(path: int | None) -> bytes:
-    return b"" if path is None else _PATH.pack(path)
+def _path_field(path: int | None, condition: PathCondition | None = None) -> bytes:
+    told = (_STATES.index(condition.state), _milliseconds(condition[1])) if condition else (0, 0)
+    return b"" if path is None else _PATH.pack(path, *told)
+
+
+def _condition_in(body: bytes) -> PathCondition:
+    _, state, round_trip = _PATH.unpack_from(body, _SENDER.size)
+    return PathCondition(_STATES[state % len(_STATES)], _seconds(round_trip))
 
 
 def _path_after(layout: struct.Struct, body: bytes, flag: int) -> int | None:
@@ -88,16 +112,17 @@ class SenderStatus:
     features: SenderFeatures = _NO_SENDER_FEATURES
     path: int | None = None  # that it is sent on; with `PATHS`
     unix_time: float = 0.0  # as the report leaves; with `CAPTURE_TIME`
+    condition: PathCondition = _USUAL  # of `path`
 
     def __bytes__(self) -> bytes:
         fields = _SENDER.pack(
             _VERSION,
             self.ended | self.features,
-            _UNKNOWN if self.round_trip is None else _milliseconds(self.round_trip),
+            _milliseconds(self.round_trip),
             self.oldest % 2**16,
             self.newest % 2**16,
             self.newest_timestamp % 2**32,
-        ) + _path_field(self.path)
+        ) + _path_field(self.path, self.condition)
         if SenderFeatures.CAPTURE_TIME in self.features:
             fields += _UNIX_TIME.pack(round(self.unix_time * 1e6))
         return fields
@@ -105,7 +130,6 @@ class SenderStatus:
     @classmethod
     def parse(cls, body: bytes) -> "SenderStatus":
         flags, round_trip, oldest, newest, timestamp = _fields(_SENDER, body)
-        seconds = None if round_trip == _UNKNOWN else round_trip / 1000
         features, path = (
             SenderFeatures(flags & ~1),
             _path_after(_SENDER, body, SenderFeatures.PATHS),
@@ -115,7 +139,8 @@ class SenderStatus:
             if len(body) < start + _UNIX_TIME.size:
                 raise MalformedPacket("mendcast status is cut short")
             unix_time = _UNIX_TIME.unpack_from(body, start)[0] / 1e6
-        return cls(oldest, newest, timestamp, seconds, bool(flags & 1), features, path, unix_time)
+        stream = oldest, newest, timestamp, _seconds(round_trip), bool(flags & 1), features
+        return cls(*stream, path, unix_time, _USUAL if path is None else _condition_in(body))
 
 
 @dataclass(frozen=True)

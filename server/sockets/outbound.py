@@ -18,7 +18,6 @@ from .survey import Exit, Finding, survey
 _log = logging.getLogger(__name__)
 
 _SURVEY_SECONDS = 0.25
-_SYSTEMS_CHOICE = {"": Finding(Exit())}
 
 
 class Outbound:
@@ -30,7 +29,7 @@ class Outbound:
         self.on_datagram: Callable[[bytes, str], bool] = lambda _datagram, _path: False
         self.peer: SocketAddress | None = None
         self.lookup = lookup
-        self._survey = partial(survey, settings.via, settings.backup)
+        self._via, self._backup = settings.via, settings.backup
         self._is_steered = bool(settings.via or settings.backup)
         self._findings: dict[str, Finding] = {}
         self._sockets: dict[str, UdpSocket] = {}
@@ -60,7 +59,7 @@ class Outbound:
         if peer != self.peer:
             self.close()
             self.peer, self._pending = peer, None
-            self._adopt(self._survey(peer) if self._is_steered else _SYSTEMS_CHOICE, peer)
+            self._adopt(self._survey(peer), peer)
             return True
         if self._pending is not None and self._pending.done():
             findings, self._pending = self._pending.result(), None
@@ -82,6 +81,9 @@ class Outbound:
     def close(self) -> None:
         for name in [*self._sockets]:
             self._close(name)
+
+    def _survey(self, peer: SocketAddress) -> dict[str, Finding]:
+        return survey(self._via, self._backup, peer) if self._is_steered else {"": Finding(Exit())}
 
     def _adopt(self, findings: dict[str, Finding], peer: SocketAddress) -> None:
         earlier, self._findings = self._findings, dict(findings)

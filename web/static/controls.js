@@ -45,7 +45,8 @@ export class Controls {
   #sending = false;
   #changedAt = -Infinity;
 
-  constructor() {
+  constructor(onShow) {
+    this.onShow = onShow;
     this.sliders = SLIDERS.map((slider) => {
       const element = fromTemplate("slider", byId("sliders")), input = element.querySelector("input");
       element.querySelector("span").textContent = slider.title;
@@ -66,8 +67,13 @@ export class Controls {
     if (!this.#sending && performance.now() > this.#changedAt + SETTLING_MS) this.#show(link);
   }
 
+  toggleCut(place) {
+    if (this.#link) this.#change({ cut: this.#link.cut.map((isCut, at) => isCut !== (at === place)) });
+  }
+
   #show(link) {
     this.#link = link;
+    this.onShow(link);
     for (const { name, values, describe, input, output } of this.sliders) {
       input.value = nearestPlace(values, link[name]);
       output.textContent = describe(link);

@@ -4,10 +4,12 @@ import { Charts } from "./charts.js";
 import { Controls } from "./controls.js";
 import { byId } from "./page.js";
 import { Painter } from "./painter.js";
+import { Paths } from "./paths.js";
 import { Screen } from "./screen.js";
 
 const RETRY_MS = 1000;
-const controls = new Controls();
+const paths = new Paths((place) => controls.toggleCut(place));
+const controls = new Controls((link) => paths.showCuts(link.cut));
 let view = null;
 
 function setStatus(text) {
@@ -28,7 +30,12 @@ function showSample(sample) {
   view.screens.forEach((screen, place) => screen.update(sample.streams[place]));
   view.charts.add(sample);
   byId("busy").hidden = !sample.busy;
+  paths.update(sample.paths, sample.link);
   if (sample.link) controls.update(sample.link);
+  if (sample.link?.cut.length > 1) {
+    byId("link").querySelector("h2").textContent = "Every link";
+    byId("tagline").textContent = "One video, sent twice: plainly over link 1, and by mendcast over all links. Cut one.";
+  }
   if (view.emulated && !sample.link) setStatus("The link is down");
   else setStatus(sample.streams.some((stream) => stream.receiving) ? "Live" : "Waiting");
 }
