@@ -78,8 +78,8 @@ class ReceiverEndpoint:
         self._serve()
 
     def send_message(self, message: Message) -> None:
-        self.receiver.data.send(message, time.monotonic())
-        self._serve()
+        if self.receiver.data.send(message, time.monotonic()):
+            self._serve()
 
     def stop(self, error: BaseException | None = None) -> None:
         if self._stopped.done():

@@ -117,8 +117,8 @@ class SenderEndpoint:
         self._serve()
 
     def send_message(self, message: Message) -> None:
-        self.sender.data.send(message, time.monotonic())
-        self._serve()
+        if self.sender.data.send(message, time.monotonic()):
+            self._serve()
 
     async def finish(self) -> None:
         """Waits until the last frame has had time to arrive."""

@@ -29,7 +29,8 @@ class Backlog:
         return bool(self._queues)
 
     def add(self, message: Message, now: float) -> None:
-        queue = self._queues.setdefault(message.strand, _Queue(self._served))
+        if (queue := self._queues.get(message.strand)) is None:
+            queue = self._queues[message.strand] = _Queue(self._served)
         queue.messages.append((message, now))
         self._hold(queue, len(message.data) + _BOOKKEEPING_BYTES)
         while self._held > _MOST_BYTES:

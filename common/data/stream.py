@@ -78,14 +78,16 @@ class DataStream:
         if not self._has_key:
             self._tell(notices.NO_KEY)
 
-    def send(self, message: Message, now: float) -> None:
+    def send(self, message: Message, now: float) -> bool:
+        """Whether `next_deadline` may have moved. In a flood it has not, which saves a poll."""
         self.open()
-        self._sent += 1
+        self._sent, is_first = self._sent + 1, not self._writer.backlog
         if len(message.data) <= LARGEST_MESSAGE:
             self._writer.backlog.add(message, now)
         else:
             self._too_large += 1
             self._tell(notices.TOO_LARGE, len(message.data))
+        return is_first
 
     def poll(self, link: LinkState, now: float) -> list[SidePacket]:
         self._release(now)
