@@ -1,5 +1,6 @@
 """Another encoder's frames through a sender and a receiver on a virtual clock."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -59,7 +60,10 @@ class CopiedCall(Connection):
         if self._over_at is None or not self.sender.finished:
             return False
         stream = self.receiver.stream
-        return bool(stream and stream.presence.left) or self._clock.now > self._over_at
+        is_played = self.receiver.picture_due == math.inf
+        return (
+            bool(stream and stream.presence.left and is_played) or self._clock.now > self._over_at
+        )
 
     def _capture(self) -> None:
         now = self._clock.now

@@ -106,14 +106,16 @@ class CopyQueue:
         if self._last_at is None:
             return now
         turn = self._last_at + frame.step
-        is_held_up = frame.arrival > turn + _SUSPENDED or now > turn + _LONGEST_BACKLOG
+        is_held_up = self._latest_time(frame) > turn + _SUSPENDED or now > turn + _LONGEST_BACKLOG
         return now if is_held_up or (self._runs_ahead and now > turn + _SUSPENDED) else turn
 
+    def _latest_time(self, frame: _Waiting) -> float:
+        """At which it can have been captured, going by the frames behind it too."""
+        newest = self._waiting[-1] if self._waiting else frame
+        return min(frame.arrival, newest.arrival - self._seconds)
+
     def _live_time(self, frame: _Waiting) -> float:
-        """No later than the frames behind it allow, nor than its timestamp suggests."""
-        at = frame.arrival
-        if self._waiting:
-            at = min(at, self._waiting[-1].arrival - self._seconds)
+        at = self._latest_time(frame)
         if self._last_at is None:
             return at
         if self._pace is not Pace.COUNTED:

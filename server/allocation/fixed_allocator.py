@@ -13,7 +13,7 @@ from ..rtp.peer import Peer
 from ..settings import SenderSettings
 from .allocator import Allocator
 from .blocks import cut_into_blocks
-from .fixed_pace import fixed_pace, link_speed, queue_of
+from .fixed_pace import fixed_pace, is_measured, link_speed, queue_of
 from .fixed_plan import FixedPlan, best_fixed_plan
 from .plan import Conditions, Plan
 from .planner import PacketLayout
@@ -22,8 +22,10 @@ _FRAMES, _FEWEST_FRAMES = 120, 15  # that give the usual size
 _REPLAN_SECONDS = 0.5
 _AMPLE = 3.0  # times the stream's rate; more paths or speed than that are of no use
 _ADVISED = 0.8  # of what would just fit, for key frames and for the link's changes
+_FALL_SECONDS, _RISE_SECONDS = 0.2, 1.0  # in which the advice follows the link
 _REPAIR_PER_LOSS = 2.0
 _LONGEST_RESEND_QUEUE = 0.5  # seconds
+_UNKNOWN_WAIT = 5.0
 _BALANCE = 0.1  # seconds of backlog beyond the others', which halve a path's share
 
 
@@ -116,6 +118,10 @@ class FixedAllocator(Allocator):
         payload = max(0.1, 1 - layout.overhead / min(usual, layout.largest_slice + layout.overhead))
         most = share * payload * self._speed * (1 - loss * self._peer.takes_resends)
         fitting = _ADVISED * share * payload * self._speed / (1 + _REPAIR_PER_LOSS * loss)
+        before = self.headroom.fitting_rate if self.headroom else math.inf
+        if before < math.inf:
+            memory = _FALL_SECONDS if fitting < before else _RISE_SECONDS
+            fitting = before * (fitting / before) ** min(1.0, self._timing.interval / memory)
         return Headroom(wait, self._speed, lead.time_left, most, fitting)
 
     def _replan(self, speed: float, now: float) -> None:
@@ -137,10 +143,11 @@ class FixedAllocator(Allocator):
 
 def _by_speed(offers: list[Offer]) -> list[Offer]:
     """A frame must go whatever waits, so only the differences between the paths count."""
-    least = min(offer.wait for offer in offers)
-    if least == math.inf:
-        return [replace(offer, fitting=offer.steady, wait=0.0) for offer in offers]
-    return [
-        replace(offer, fitting=offer.steady / (1 + (offer.wait - least) / _BALANCE))
-        for offer in offers
-    ]
+    waits = [min(offer.wait, _UNKNOWN_WAIT) for offer in offers]
+    fitted: list[Offer] = []
+    for offer, wait in zip(offers, waits, strict=True):
+        path = offer.path
+        steady = link_speed(path) * path.timing.interval if is_measured(path) else offer.steady
+        fitting = steady / (1 + (wait - min(waits)) / _BALANCE)
+        fitted.append(replace(offer, steady=steady, fitting=fitting, wait=wait))
+    return fitted

@@ -5,7 +5,8 @@ import math
 from ..path.path import Path
 
 _LINK_QUEUE = 0.04  # seconds that our packets may wait on the link
-_SLOWEST, _FASTEST = 0.5, 3.0  # times the link's speed
+_SILENCE = 0.15
+_SLOWEST, _STEADY, _FASTEST = 0.5, 1.1, 3.0  # times the link's speed
 _BLIND_PACE, _BLIND_SECONDS = 2.5, 0.25  # times the stream's rate; and for all that waits
 _LEAST_BLIND = 1e6 / 8
 
@@ -23,7 +24,7 @@ def link_speed(path: Path) -> float:
     """Bytes a second."""
     if path.window is None or not is_measured(path):
         return ceiling_of(path) if is_measured(path) else min(path.pacer.rate, ceiling_of(path))
-    return path.rate if path.is_contested else min(path.speed.usual, ceiling_of(path))
+    return path.rate if path.is_contested else min(path.speed.expected, ceiling_of(path))
 
 
 def queue_of(path: Path, now: float) -> tuple[int, float]:
@@ -43,5 +44,8 @@ def fixed_pace(path: Path, frame_bytes: float, stream_rate: float, paths: int, n
     if path.window is None or path.is_contested:
         return link_speed(path)
     gain = 1 + (_LINK_QUEUE - on_the_link) / max(path.timing.interval, _LINK_QUEUE / 2)
+    # Loss looks like a queue for a while, and a slower pace would then pass for a slower link.
+    is_queued = path.delay.standing_queue > _LINK_QUEUE or path.silence(now) > _SILENCE
+    slowest = _SLOWEST if is_queued else _STEADY
     speed = max(path.speed.recent, path.speed.expected)
-    return min(min(max(gain, _SLOWEST), _FASTEST) * speed, ceiling_of(path))
+    return min(min(max(gain, slowest), _FASTEST) * speed, ceiling_of(path))

@@ -7,13 +7,13 @@ import numpy as np
 
 from .plan import Conditions, Plan, damage
 
-_CUTS = 1, 1.5, 2, 3  # times as many packets as a frame needs
+_CUTS = 1, 2, 3, 4  # times as many packets as a frame needs
 _SMALLEST_PAYLOAD = 200
 _MOST_PACKETS, _MOST_PARITY = 64, 2.0  # that are planned for; times the media
 _FULLEST = 0.97  # of the link
 # In shares of frames that come late: for each stream's worth of bytes, and for a busier link,
 # on which key frames and resends wait for longer.
-_BYTES_COST, _LOAD_COST = 0.01, 0.01
+_BYTES_COST, _LOAD_COST = 0.005, 0.003
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _scored(
     packet = video_bytes / media + conditions.overhead
     parity_packet = min(payload, 2 * video_bytes / media) + conditions.overhead
     loss, plans = conditions.channel.loss, list[tuple[float, FixedPlan]]()
-    for parity in sorted({round(media * _MOST_PARITY * (step / 8) ** 2) for step in range(9)}):
+    for parity in sorted({round(media * _MOST_PARITY * (step / 16) ** 2) for step in range(17)}):
         resent = 0.0 if conditions.round_trip is None else max(0.0, media * loss - parity / 2)
         wire_bytes = (media + resent) * packet + parity * parity_packet
         if (load := wire_bytes / conditions.frame_bytes) > _FULLEST:

@@ -6,6 +6,7 @@ from ....common.nal.syntax import Syntax
 from .joining import syntax_of_sps
 
 _START_CODE = b"\0\0\1"
+_VPS = b"\x40\x01"  # which comes before H.265's SPS
 _TELLING_BYTES = 3  # of a unit, which show whether it opens a frame
 _PROOFS = 30  # pauses in a row that came between two frames
 _PAGE = 4096  # bytes; a writer with a buffer, or a full pipe, pauses at multiples of it
@@ -64,7 +65,7 @@ class FrameSplitter:
             return []
         self.syntax = self.syntax or syntax_of_sps(unit)
         if self.syntax is None:
-            self._units = [unit]  # it may be the VPS
+            self._units = [unit] if unit.startswith(_VPS) else []
             return []
         frames = self._close() if self.syntax.opens_frame(unit) else []
         self._units.append(unit)
