@@ -14,8 +14,10 @@ from mendcast.common.net.address import Address
 from mendcast.lab.metrics import psnr
 from mendcast.netem.relay import Relay
 from mendcast.netem.settings import LinkSettings
+from support.cameras import byte_stream, camera_frames, decoded_digests, digests
 from support.clips import natural_pictures
 from support.commands import MENDCAST, free_address, lumas, running, wait_for_stats
+from support.media import read_frames
 from support.udp import ANY_PORT
 
 RELEASE = Path(__file__).parents[1] / "build" / "release"
@@ -139,3 +141,20 @@ def test_frames_from_the_release_have_an_age_and_no_capture_time():
             frame = receiver.read(60)
             assert (frame.capture_time, frame.metadata) == (None, None)
             assert 0 < frame.age < 30
+
+
+@pytest.mark.parametrize(("codec", "said"), [("h264", "for --copy"), ("h265", "coded again")])
+def test_the_release_plays_a_copied_stream_or_one_that_is_coded_for_it(codec, said, tmp_path):
+    listen, stats, clip = free_address(), tmp_path / "stats", tmp_path / f"a.{codec}"
+    clip.write_bytes(byte_stream(frames := camera_frames(codec)))
+    far = "--output", tmp_path / "out.y4m", "--latency", "1s", "--once", "--stats", stats
+    with running("receive", listen, *far, program=PROGRAMS["release"]) as receiving:
+        wait_for_stats(stats)
+        with running("send", clip, listen, "--copy") as sending:
+            (line,) = sending.communicate(timeout=60)[1].decode().splitlines()
+        assert (sending.returncode, receiving.wait(30)) == (0, 0)
+    assert "too old" in line
+    assert said in line
+    shown = read_frames(tmp_path / "out.y4m")
+    assert len(shown) >= 40
+    assert codec == "h265" or set(digests(shown)) <= set(decoded_digests(frames))

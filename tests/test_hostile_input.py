@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.fuzz_targets import (
+    TARGETS,
     bond_target,
     data_target,
     dialling_target,
@@ -77,3 +78,14 @@ def test_a_spoilt_bonded_call_amplifies_nothing_and_keeps_to_the_cap():
         answered, bitrate = bond_target(edits)
         assert 0 < answered <= 1
         assert bitrate < 1.2 * 200e3
+
+
+def test_no_copied_stream_makes_a_receiver_or_its_recording_fail():
+    assert TARGETS["copy"](b"") == TARGETS["copy"](b"1") == (20, 20)
+    assert all(max(TARGETS["copy"](edits)) <= 25 for edits in EDITS[:12])
+
+
+@pytest.mark.parametrize("target", ["annex-b", "camera-rtp"])
+def test_no_encoder_makes_a_copying_sender_fail(target):
+    assert TARGETS[target](b"") == TARGETS[target](b"1") == 20
+    assert all(TARGETS[target](edits) <= 25 for edits in EDITS)

@@ -32,7 +32,7 @@ SENDER = (
 RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
     "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
-    "send": f"size fps loop audio sdp stats key key-file via backup listen {SENDER}",
+    "send": f"copy size fps loop audio sdp stats key key-file via backup listen {SENDER}",
     "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER} "
     "near-lossless split audio mute connect",
     "cameras": "",
@@ -87,7 +87,8 @@ METRICS = (
 )
 # Under `mendcast`. Those before a * may be passed by position, so they keep their order.
 ARGUMENTS = {
-    "api.Sender": "target * fps max_bitrate key fixed_size audio data_max_age",
+    "api.Sender": "target * codec fps max_bitrate key fixed_size audio data_max_age",
+    "api.Sender.send_encoded": "self frame * capture_time metadata",
     "api.Sender.send": "self frame format * capture_time metadata",
     "api.Sender.send_message": "self data channel",
     "api.Sender.receive_message": "self channel",
@@ -131,7 +132,7 @@ ARGUMENTS = {
 }
 MEMBERS = {
     "api": "MendcastError",
-    "api.Sender": "__aenter__ statistics",
+    "api.Sender": "__aenter__ fitting_bitrate wants_key_frame statistics",
     "api.Receiver": "__aenter__ __aiter__ track audio_track sounds port statistics "
     "send_message receive_message",
     "api.Sound": "to_av to_ndarray concealed seconds",

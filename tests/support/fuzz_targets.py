@@ -5,7 +5,7 @@ import hmac
 import tempfile
 import zlib
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
@@ -31,6 +31,7 @@ from mendcast.server.settings import SenderSettings
 from mendcast.server.sound.sender import SoundSender
 from support.bonds import Way, start_bond
 from support.calls import looping_clip, run_call, start_call
+from support.fuzz_copies import annex_b_target, camera_rtp_target, copy_target
 from support.sounds import tone
 
 CLIP = looping_clip(8, 32, 32)
@@ -242,6 +243,9 @@ TARGETS = {
     "dialling": dialling_target,
     "data": data_target,
     "note": note_target,
+    "copy": partial(copy_target, patched),
+    "annex-b": partial(annex_b_target, patched),
+    "camera-rtp": partial(camera_rtp_target, patched),
     "y4m": y4m_target,
     "trace": trace_target,
 }
