@@ -27,6 +27,7 @@ class CopiedTrack:
             fps = codec.framerate or _USUAL
             self._period = float(1 / (fps if _SLOWEST <= fps <= _FASTEST else _USUAL))
             self._order = DisplayOrder(codec.reorder_depth, self._period)
+            self.lead = codec.reorder_depth * self._period  # of the first decoding over its display
         self._stream.time_base = TICK
         self._parameter_sets = first.parameter_sets
         self._is_opening = True

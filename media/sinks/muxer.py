@@ -40,7 +40,8 @@ class Muxer:
             self._video = CompressedTrack(container, first[1], quality(first[1]))
         self._sound = None
         if timing.sound and timing.sound.is_expected():
-            self._sound = SoundTrack(container, timing.sound, self._start, is_file)
+            lead = self._video.lead if isinstance(self._video, CopiedTrack) else 0.0
+            self._sound = SoundTrack(container, timing.sound, self._start, lead, is_file)
 
     def takes(self, video: Video, timing: Timing) -> bool:
         """A track keeps its codec and its size, and none can be added."""

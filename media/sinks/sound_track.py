@@ -21,8 +21,14 @@ class SoundTrack:
     """It has no gaps, since many players would close them and so lose step."""
 
     def __init__(
-        self, container: OutputContainer, sound: RecentSound, start: float, is_file: bool
+        self,
+        container: OutputContainer,
+        sound: RecentSound,
+        start: float,
+        lead: float,
+        is_file: bool,
     ) -> None:
+        """The video's first frame is shown at `start`, and decoded `lead` seconds before."""
         self._container: Any = container  # as the packets in av's stubs are untyped
         self._stream = self._container.add_stream("aac", SAMPLE_RATE, {"aac_coder": "fast"})
         self._stream.layout, self._stream.bit_rate = "stereo", _BITRATE
@@ -31,8 +37,8 @@ class SoundTrack:
         self._is_file, self._is_flowing = is_file, False
         self._start = round(start * SAMPLE_RATE)
         self._tape = Tape()
-        # So that the first packet has the time 0: a file in pieces cannot state an earlier one.
-        self._tape.position = self._start + _FRAME
+        # The first packet is due with that frame: in a file in pieces, all tracks begin together.
+        self._tape.position = self._start - round(lead * SAMPLE_RATE) + _FRAME
 
     def follow(self, seconds: float) -> None:
         """Writes what has come, up to the time of the newest picture."""

@@ -14,7 +14,7 @@ from mendcast.lab.sound import CallSound, joined, lag_of
 from mendcast.media.sound.opus import OpusEncoder
 from mendcast.netem.model import LinkSettings
 from support.calls import flow_of, looping_clip, start_call
-from support.sounds import melody, pitch_of, quiet_share, tone
+from support.sounds import beep_times, melody, pitch_of, quiet_share, tone
 
 LINK = LinkSettings(delay=0.03)
 SECOND = 48000
@@ -73,11 +73,12 @@ def test_sound_goes_on_at_40_kbits(rates, cap):
 
 
 def test_a_microphone_with_a_fast_clock_stays_in_step():
-    spoken = melody(12)
+    spoken = tone(9, 300) / 2
+    spoken[round(8.5 * SECOND) :][:2400] += tone(0.05, 2000)
     _, sound = run(spoken, clock_rate=1.002, receiver_clock_rate=0.999)
-    heard, last = joined(sound.heard, 12), slice(11 * SECOND, -SECOND // 4)
-    assert quiet_share(heard[: last.stop]) == 0
-    assert lag_of(heard[last], spoken[last]) == pytest.approx(-11.4 * 0.002, abs=0.01)
+    heard = joined(sound.heard, 8.8)
+    assert quiet_share(heard) == 0
+    assert beep_times(heard) == pytest.approx([8.5 / 1.002], abs=0.01)  # 17 ms, if left alone
 
 
 def test_at_an_even_pace_sound_waits_for_its_picture():

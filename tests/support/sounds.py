@@ -48,7 +48,9 @@ def write_clapper(path, seconds, sound_delay=0.0, codec="aac", size=(64, 48), op
     beeps = 0.6 * np.sin(2 * np.pi * 2000 * time) * (time % 0.5 < 0.05)
     samples = stereo(beeps + 0.2 * np.sin(2 * np.pi * 300 * time))
     with av.open(str(path), "w", options=options) as container:
-        video = container.add_stream("libx264", 30, {"preset": "ultrafast", "g": "15"})
+        video = container.add_stream(
+            "libx264", 30, {"g": "15", "x264-params": "b-adapt=0:scenecut=0"}
+        )
         video.width, video.height = size
         sound = container.add_stream(codec, SAMPLE_RATE)
         packets = [(0, packet) for packet in _pictures(video, round(30 * seconds))]

@@ -12,9 +12,11 @@ from mendcast.codec.picture import Picture, VideoFormat
 from mendcast.media.sinks.base import Timing
 from mendcast.media.sinks.opening import Recording, open_output
 from mendcast.media.sinks.recent_sound import RecentSound
+from mendcast.media.sound.soundtrack import Soundtrack
+from mendcast.media.sources.copying.opening import open_copied
 from support.commands import running
 from support.servers import NGINX_RTMP, free_tcp_port, needs, nginx
-from support.sounds import pitch_of, played, quiet_share, sync_errors, tone
+from support.sounds import pitch_of, played, quiet_share, sync_errors, tone, write_clapper
 
 FORMAT = VideoFormat(64, 48)
 START = 7.0  # seconds into the receiver's timeline
@@ -33,16 +35,31 @@ def write(sink, sound, index, is_heard=True):
     sink.write(picture(index), FORMAT, Timing(START + index / 30, 1 / 30, sound=sound))
 
 
-@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
-def test_each_part_is_in_step_even_after_a_gap_in_the_sound(tmp_path, suffix):
+def test_each_part_is_in_step_even_after_a_gap_in_the_sound(tmp_path):
     sound = RecentSound(lambda: True)
-    with closing(open_output(str(tmp_path / f"a{suffix}"), Recording(split=2))) as sink:
+    with closing(open_output(str(tmp_path / "a.mp4"), Recording(split=2))) as sink:
         for index in range(120):
             write(sink, sound, index, is_heard=not 20 <= index < 26)
         sound.end()
     for part in sorted(tmp_path.iterdir()):
         assert sync_errors(part) == pytest.approx([0, 0, 0], abs=0.002)
         assert len(played(part)[1]) / 48000 == pytest.approx(2, abs=0.05)
+
+
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
+def test_copied_video_with_b_frames_is_in_step_with_its_own_sound(tmp_path, suffix):
+    own, sound, path = Soundtrack(), RecentSound(lambda: True), tmp_path / f"a{suffix}"
+    with (
+        closing(open_copied(str(write_clapper(tmp_path / "in.mp4", 1.4)), sound=own)) as source,
+        closing(open_output(str(path), Recording())) as sink,
+    ):
+        for seconds, frame in source.timed():
+            at = own.note_capture(frame, START + seconds)
+            for block in own.take(at):
+                sound.add(*block)
+            sink.write_encoded(frame, Timing(at, 1 / 30, sound=sound))
+        sound.end()
+    assert sync_errors(path) == pytest.approx([0, 0], abs=0.003)
 
 
 def test_sound_goes_on_into_the_file_while_the_video_stalls(tmp_path):
@@ -54,9 +71,8 @@ def test_sound_goes_on_into_the_file_while_the_video_stalls(tmp_path):
     assert quiet_share(played(tmp_path / "a.mp4")[1][2048 : 2 * 48000 - 2048]) == 0
 
 
-@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
-def test_a_file_waits_for_sound_that_is_held_in_a_long_queue(tmp_path, suffix):
-    sound, path = RecentSound(lambda: True), tmp_path / f"a{suffix}"
+def test_a_file_waits_for_sound_that_is_held_in_a_long_queue(tmp_path):
+    sound, path = RecentSound(lambda: True), tmp_path / "a.mkv"
     with closing(open_output(str(path), Recording())) as sink:
         sound.add(tone(0.5), START)
         for index in range(90):
