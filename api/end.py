@@ -149,7 +149,7 @@ class BlockingEnd(End):
 
 
 async def flush(data: DataStream) -> None:
-    """Waits until the last messages are confirmed, or too old."""
+    """Waits until the last messages are confirmed, in both directions, or too old."""
     until = time.monotonic() + data.max_age
     while data.is_busy and time.monotonic() < until:  # noqa: ASYNC110
         await asyncio.sleep(_FLUSH_STEP)

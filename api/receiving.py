@@ -84,7 +84,9 @@ class ReceivingEnd(End):
         return self._started
 
     async def _finish(self) -> None:
-        await flush(self._started.receiver.data)
+        receiver = self._started.receiver
+        if not (receiver.stream and receiver.stream.presence.left):
+            await flush(receiver.data)
 
     async def _open(self, resources: ExitStack) -> None:
         self._endpoint = await ReceiverEndpoint.start(

@@ -12,7 +12,7 @@ from .budget import Budget
 from .message import LARGEST_MESSAGE, USUAL_MAX_AGE, Message, MessageStatistics
 from .payload import DataPayload
 from .peer import DataPeer
-from .upkeep import ACK_DELAY, LOW_CREDIT, Upkeep, has_credit
+from .upkeep import ACK_DELAY, Upkeep, has_credit, wants_credit
 from .writer import Writer
 
 _UNREADY_WAIT, _CREDIT_WAIT = 0.05, 0.005  # seconds before looking again
@@ -53,8 +53,9 @@ class DataStream:
 
     @property
     def is_busy(self) -> bool:
-        """Some message is neither confirmed nor given up."""
-        return bool(self._writer)
+        """Some message is neither confirmed nor given up, or the other end awaits our word."""
+        can_answer = self._peer is not None and not self._peer.is_one_way
+        return bool(self._writer) or (can_answer and self._upkeep.owes_answer)
 
     @property
     def statistics(self) -> MessageStatistics:
@@ -96,7 +97,7 @@ class DataStream:
         may_speak = self._is_one_way or bool(link.understood and not (peer and peer.is_one_way))
         is_ready = self._is_one_way or bool(may_speak and peer and peer.clock.is_known(now))
         if self._writer.drop_old(self.max_age, is_ready and not link.is_silent, now):
-            if link.credit < LOW_CREDIT:
+            if wants_credit(link, link.credit):
                 self._tell(notices.NO_CREDIT)
             else:
                 self._tell(notices.TOO_FAST, self._budget.rate / 125)
@@ -122,6 +123,7 @@ class DataStream:
         self._upkeep.note_heard(answer_within, payload.wants_credit, now)
         if not payload.is_one_way:
             self._writer.outbox.confirm(payload.awaited, payload.held)
+            self._writer.note_queues(payload.queue + peer.clock.queue, now)
             self._budget.note_queue(payload.queue, link.round_trip or 0.0, now)
         peer.inbox.note_oldest(payload.oldest)
         for piece in payload.pieces:
@@ -151,7 +153,7 @@ class DataStream:
     def _packet(
         self, link: LinkState, is_ready: bool, credit: float, now: float
     ) -> SidePacket | None:
-        header = self._header(credit, now)
+        header = self._header(link, credit, now)
         size, can_send = len(bytes(header)), is_ready and has_credit(link, credit)
         pieces, is_repeat = [], False
         if can_send:
@@ -165,7 +167,7 @@ class DataStream:
         self._upkeep.note_spoken(can_send, now)
         return SidePacket(payload, self._stamp(now), is_copy=bool(pieces) and is_repeat)
 
-    def _header(self, credit: float, now: float) -> DataPayload:
+    def _header(self, link: LinkState, credit: float, now: float) -> DataPayload:
         peer = self._peer
         return DataPayload(
             echo=peer and peer.clock.echo(now),
@@ -175,5 +177,5 @@ class DataStream:
             max_age=self._own_max_age,
             queue=peer.clock.queue if peer else 0.0,
             is_one_way=self._is_one_way,
-            wants_credit=credit < LOW_CREDIT,
+            wants_credit=wants_credit(link, credit),
         )

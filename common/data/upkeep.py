@@ -11,9 +11,14 @@ from .budget import Budget
 ACK_DELAY, _LONGEST_ACK_DELAY = 0.025, 0.1  # seconds; the second when the budget is spent
 _KEEP_ALIVE = 1.0  # each end must keep seeing the other's clock
 _GREETING_STEP = 0.05  # by which the pause grows while messages cannot leave
-LOW_CREDIT = 8000  # bytes, below which a receiver asks for padding
-_RESERVED_CREDIT = 400  # for its feedback
-_FIRST_PADDING = 300  # enough for a report, and for asking
+_LOW_CREDIT, _USUAL_SPENDING = 2500, 15_000  # bytes, and bytes a second until padding can come
+_RESERVED_CREDIT = 400  # for a receiver's feedback
+_LEAST_PADDING = 300  # enough for a report, and for asking
+_LONGEST_PADDING = 0.05  # seconds of the link
+
+
+def wants_credit(link: LinkState, credit: float) -> bool:
+    return credit < _LOW_CREDIT + _USUAL_SPENDING * (link.round_trip or 0.0)
 
 
 def has_credit(link: LinkState, credit: float) -> bool:
@@ -35,10 +40,14 @@ class Upkeep:
         latest = self._answer_at + _LONGEST_ACK_DELAY - ACK_DELAY
         return min(self._speak_at, max(self._answer_at, min(self._budget.open_at, latest)))
 
-    def note_heard(self, answer_within: float, wants_credit: bool, now: float) -> None:
+    @property
+    def owes_answer(self) -> bool:
+        return self._answer_at < math.inf
+
+    def note_heard(self, answer_within: float, wants_padding: bool, now: float) -> None:
         self.is_awake, self._heard_at, self._greetings = True, now, 0
         self._answer_at = min(self._answer_at, now + answer_within)
-        self._owes_padding = wants_credit
+        self._owes_padding = wants_padding
 
     def note_spoken(self, can_send: bool, now: float) -> None:
         self._greetings = 0 if can_send else self._greetings + 1
@@ -52,7 +61,8 @@ class Upkeep:
         self._padding.fill(link, now)
         if not self._padding.is_open:
             return payload
-        size = min(link.largest_payload, math.inf if self._owes_padding else _FIRST_PADDING)
+        wanted = _LONGEST_PADDING * link.rate if self._owes_padding else 0
+        size = min(max(wanted, _LEAST_PADDING), link.largest_payload)
         padding, self._owes_padding = bytes(max(0, int(size) - len(payload))), False
         self._padding.charge(len(padding))
         return payload + padding

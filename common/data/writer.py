@@ -3,15 +3,17 @@
 import math
 from dataclasses import replace
 
+from ..recent_minimum import RecentMinimum
 from ..side.stream import LinkState
 from .backlog import Backlog
 from .budget import Budget
 from .outbox import COPY_GAP, Outbox, Pending
 from .payload import HEADER_BYTES, MASK_BYTES, PIECE_BYTES, Piece
-from .upkeep import ACK_DELAY, LOW_CREDIT
+from .upkeep import ACK_DELAY, wants_credit
 
 _UNKNOWN_ROUND_TRIP = 0.1  # seconds
 _PATIENCE_MARGIN = 0.015
+_QUEUE_MEMORY = 0.5
 _COPIES, _ONE_WAY_COPIES = 2, 3
 _LOSSY, _LOSS_MEMORY = 0.005, 5.0  # a share of packets; seconds after a resend
 
@@ -23,6 +25,7 @@ class Writer:
         self._is_one_way = is_one_way
         self._resent_at, self._flowing_since = -math.inf, math.inf
         self._dropped_unsent = 0
+        self._queues = RecentMinimum(_QUEUE_MEMORY)  # negated, for the longest
 
     def __bool__(self) -> bool:
         return bool(self.backlog or self.outbox.pending)
@@ -35,6 +38,10 @@ class Writer:
     @property
     def dropped(self) -> int:
         return self.backlog.dropped + self.outbox.given_up
+
+    def note_queues(self, seconds: float, now: float) -> None:
+        """What packets have just waited, there and back."""
+        self._queues.add(-seconds, now)
 
     def drop_old(self, max_age: float, is_flowing: bool, now: float) -> bool:
         """Whether any message has gone for want of rate alone."""
@@ -86,9 +93,11 @@ class Writer:
         if self._is_one_way:
             return _ONE_WAY_COPIES
         is_lossy = link.loss > _LOSSY or now < self._resent_at + _LOSS_MEMORY
-        return _COPIES * (is_lossy and not link.is_silent and link.credit > LOW_CREDIT / 2)
+        return _COPIES * (is_lossy and not link.is_silent and not wants_credit(link, link.credit))
 
     def _patience(self, link: LinkState) -> float:
         if self._is_one_way:
             return math.inf
-        return 1.25 * (link.round_trip or _UNKNOWN_ROUND_TRIP) + ACK_DELAY + _PATIENCE_MARGIN
+        round_trip = link.round_trip or _UNKNOWN_ROUND_TRIP
+        leeway = max(round_trip / 4, min(-(self._queues.value or 0.0), _QUEUE_MEMORY))
+        return round_trip + leeway + ACK_DELAY + _PATIENCE_MARGIN

@@ -78,6 +78,7 @@ async def test_asyncio_has_the_same_messages():
         await sender.send(flat(90), metadata=memoryview(b"fix"))
         assert (await anext(aiter(receiver))).metadata == b"fix"
     assert await sender.receive_message() is None
+    assert (receiver.statistics.sent_messages, sender.statistics.received_messages) == (1, 1)
 
 
 def test_leaving_the_block_wakes_the_threads_that_wait():

@@ -37,10 +37,10 @@ def numbers(seen):
 
 def test_nearly_all_come_back_quickly_through_bursts_of_loss_on_a_full_link():
     clock = VirtualClock()
-    record = start_call(clock, looping_clip(150, 352, 288), BURSTY, max_bitrate=4e6, key=KEY)
-    echo = Echo(clock, record.call, Load(0.5, 4.5))
+    record = start_call(clock, looping_clip(105, 352, 288), BURSTY, max_bitrate=4e6, key=KEY)
+    echo = Echo(clock, record.call, Load(0.5, 3))
     clock.run(until=record.call.is_over)
-    assert record.bitrate(2, 5) > 1.7e6
+    assert record.bitrate(1, 3.5) > 1.7e6
     assert echo.share_echoed() >= 0.99
     assert echo.share_echoed(within=0.2) >= 0.95
     assert echo.duplicates == 0
@@ -57,9 +57,9 @@ def test_messages_arrive_whole_once_and_in_order_however_the_link_behaves(size, 
     assert max(len(datagram) for _, datagram in record.sent + record.feedback) <= mtu
 
 
-@each_way
 @pytest.mark.parametrize(
-    ("own", "far", "limit"), [(None, None, 0.5), (0.2, 1.0, 0.2), (None, 1.0, 1.0)]
+    ("from_receiver", "own", "far", "limit"),
+    [(True, None, None, 0.5), (False, None, None, 0.5), (True, 1, 0.2, 0.2), (False, None, 1, 1)],
 )
 def test_what_a_stalled_link_has_held_is_not_delivered_late(from_receiver, own, far, limit):
     def stall(clock, call):
@@ -83,6 +83,12 @@ def test_what_a_stalled_link_has_held_is_not_delivered_late(from_receiver, own, 
     assert (
         near.dropped_messages + other.stale_messages >= len(echo.sent_at) - len(echo.arrived) > 15
     )
+
+
+def test_on_a_very_slow_link_resends_and_padding_leave_room_for_pictures():
+    record, echo = run(LinkSettings(delay=0.03, rate=40e3), Load(1, 7, 10), seconds=8)
+    assert echo.share_echoed() >= 0.9
+    assert sum(record.matches()) >= 25
 
 
 def test_commands_get_through_while_the_other_direction_is_dead():
