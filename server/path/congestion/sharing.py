@@ -1,6 +1,8 @@
 """What to do about a queue that stands: drain it, or find that it is not ours."""
 
 import math
+from collections import deque
+from statistics import median
 
 from ....common.recent_minimum import RecentMinimum
 from ..delay_meter import DelayMeter
@@ -14,6 +16,8 @@ _NOT_OURS = 0.4  # seconds beyond the round trip for which draining has had no e
 _SHRINKING, _SHRINKING_SECONDS = 0.02, 0.2
 _ROOM_IN_TRAINS, _RATE_SECONDS = 1.25, 0.3
 _AFTER_STALL, _LONG_AFTER_STALL = 0.4, 2.0  # seconds for which delay is put down to it
+_SLOWED, _REPORTS = 0.93, 100  # a share of the usual speed of trains, over so many reports
+_AMPLE_ROOM = 1.8  # in trains: more than a link that has slowed leaves
 _EVEN_SHARE, _LIMITED_SHARE = 0.45, 0.8  # of the speed of trains; the second under a limit
 
 
@@ -24,6 +28,7 @@ class Sharing:
         self._greedy, self._polite = GreedyFlows(), PoliteFlows()
         self._limit = math.inf
         self._was_standing = False
+        self._train_speeds: deque[float] = deque(maxlen=_REPORTS)
         self._negated_longest = RecentMinimum(_SHRINKING_SECONDS)
 
     @property
@@ -46,9 +51,10 @@ class Sharing:
         delay = self._delay
         longest = -self._negated_longest.add(-delay.standing_queue, now)
         standing, received = delay.queue_age > _STANDING, delay.received_rate(_RATE_SECONDS)
+        self._train_speeds.append(self._speed.in_trains)
         # A queue of our own leaves the link no idle time, so trains are no faster than the rest.
         if standing and self._speed.in_trains > _ROOM_IN_TRAINS * received:
-            if not self._was_standing and delay.since_stall > _AFTER_STALL:
+            if not self._was_standing and not self._is_the_links_doing(received):
                 self._polite.note_queue(received, now)
             lasting = delay.queue_age > _NOT_OURS + (delay.least_round_trip or 0.0)
             if lasting and delay.standing_queue >= longest - _SHRINKING:
@@ -56,3 +62,9 @@ class Sharing:
                 self._greedy.note_lasting_queue(now)
         self._was_standing, self._limit = standing, self._polite.limit(now)
         self._greedy.take(settled, now)
+
+    def _is_the_links_doing(self, received: float) -> bool:
+        """A radio's queue comes with a stall or with slower trains. Another flow's does not."""
+        trains = self._speed.in_trains
+        slowed = trains < min(_SLOWED * median(self._train_speeds), _AMPLE_ROOM * received)
+        return slowed or self._delay.since_stall <= _AFTER_STALL
