@@ -9,7 +9,7 @@ _PACE_OVER_LINK, _PACE_PER_VARIATION, _SEARCHING_PACE = 1.8, 6.0, 3.0
 _STEADY_PACE, _SHARED_PACE = 1.3, 1.4
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
-_ROOMY_LINK, _FASTEST_ROOMY_PACE = 4.0, 40.0  # times the rate: on a LAN, pacing is only delay
+_ROOMY_LINK, _FASTEST_ROOMY_PACE = 4.0, 40.0  # times the rate: with no loss, pacing is only delay
 _LONGEST_BURST = 0.06  # seconds of the link's speed that may leave faster than it
 
 
@@ -25,7 +25,7 @@ def pace(path: Path, frame_bytes: float, protected: bool, at_top: bool, answered
         gain, known = _STEADY_PACE, max(speed.in_trains, rate)
     elif path.is_contested:
         gain, known = _SHARED_PACE, speed.in_trains
-    elif at_top and not protected and speed.in_trains > _ROOMY_LINK * rate:
+    elif at_top and not (protected or path.channel.loss) and speed.in_trains > _ROOMY_LINK * rate:
         known, fastest = speed.in_trains, _FASTEST_ROOMY_PACE
     in_time = _STEADY_PACE * frame_bytes / path.time_left
     wanted = max(min(gain * known, fastest * rate), min(in_time, _FASTEST_PACE * rate))

@@ -88,8 +88,8 @@ def test_loss_that_falls_with_the_rate_is_congestion():
         bucket["bytes"] -= fits * (len(datagram) + 28)
         return not fits
 
-    record = run_call(small_clip(8), max_bitrate=800e3, drop=policer)
-    assert 280e3 < record.bitrate(4, 8) < 460e3
+    record = run_call(small_clip(10), max_bitrate=800e3, drop=policer)
+    assert 280e3 < record.bitrate(4, 10) < 460e3  # though a probe finds the policer still there
 
 
 @pytest.mark.parametrize("queue", [0.04, 0.3])

@@ -27,7 +27,7 @@ class AutoCeiling:
     def on_feedback(self, settled: list[SentPacket], delay: DelayMeter, now: float) -> None:
         self._answered = True
         for packet in settled:
-            self._policer.take(packet, packet.lost and packet.queue < FULL_QUEUE, now)
+            self._policer.take(packet, packet.lost and packet.delay < FULL_QUEUE, now)
         self._rate = min(self.highest, self._policer.limit(now))
 
     def on_silence(self, since: float, delay: DelayMeter, now: float) -> None:

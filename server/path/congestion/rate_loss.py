@@ -36,6 +36,7 @@ class RateLoss:
         self._in_run = False
         self._sent: deque[SentPacket] = deque(maxlen=_RATE_PACKETS)
         self._cleared_loss = 0.0
+        self._was_policed = False
 
     def limit(self, now: float) -> float:
         if self._trial is not None:
@@ -70,6 +71,8 @@ class RateLoss:
             packets = _TRIAL_RUNS * self._packets / self._runs
             if packets * self._bytes / self._packets > _LONGEST_TRIAL * rate:
                 return  # a policer drops more often than this, a packet or two at a time
+            if self._was_policed:  # the mean lags behind a rate that has leapt over it
+                loss = max(loss, sum(packet.lost for packet in self._sent) / len(self._sent))
             lower = _TRIAL_SHARE * (1 - loss) * rate
             self._trial = _Trial(lower, now + _SETTLING, loss, packets, packets * loss / 3)
 
@@ -79,5 +82,5 @@ class RateLoss:
         if trial.losses_left <= 0:
             self._trial, self._policed, self._cleared_loss = None, None, trial.loss_before
         elif trial.packets_left <= 0:
-            self._trial, self._policed = None, (trial.rate, now)
+            self._trial, self._policed, self._was_policed = None, (trial.rate, now), True
             self._packets = self._bytes = self._lost = self._runs = 0.0
