@@ -20,7 +20,7 @@ Item = TypeVar("Item")
 
 
 class Receiver(ReceivingEnd, AsyncEnd):
-    """Listens on `:PORT` or `ADDRESS:PORT` inside `async with`.
+    """Listens on `:PORT` or `ADDRESS:PORT` inside `async with`, or dials `connect="HOST:PORT"`.
 
     `latency` is the time in seconds from capture to delivery. With `once`, the frames end when
     the sender ends its stream; without, the receiver waits for the next sender. `key` is a

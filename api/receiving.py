@@ -13,7 +13,9 @@ from ..client.sound.receiver import HeardSound
 from ..client.statistics import ReceiverStatistics
 from ..client.video.shown import ShownFrame
 from ..common.bounded_queue import BoundedQueue
+from ..common.errors import BadSetting
 from ..common.net.address import parse_address
+from ..common.net.lookup import Lookup
 from ..common.srtp.keys import find_key
 from ..media.ffmpeg_decoder import FfmpegDecoder
 from ..media.sound.opus import OpusDecoder
@@ -29,8 +31,9 @@ class ReceivingEnd(End):
 
     def __init__(
         self,
-        listen: str,
+        listen: str | None = None,
         *,
+        connect: str | None = None,
         latency: float = 0.15,
         once: bool = False,
         key: str | None = None,
@@ -39,7 +42,10 @@ class ReceivingEnd(End):
         data_max_age: float | None = None,
     ) -> None:
         super().__init__()
-        self._listen = parse_address(listen, listen=True)
+        if (listen is None) == (connect is None):
+            raise BadSetting('give either where to listen, as ":PORT", or connect="HOST:PORT"')
+        self._dials = connect is not None
+        self._address = parse_address(connect or listen or "", listen=not self._dials)
         parameter_sets = () if sdp is None else read_parameter_sets(sdp)
         self._settings = ReceiverSettings(
             latency,
@@ -89,8 +95,9 @@ class ReceivingEnd(End):
             await flush(receiver.data)
 
     async def _open(self, resources: ExitStack) -> None:
+        sender = await Lookup.start(self._address) if self._dials else self._address
         self._endpoint = await ReceiverEndpoint.start(
-            self._listen, self._settings, self._deliver, FfmpegDecoder
+            sender, self._settings, self._deliver, FfmpegDecoder
         )
         self._endpoint.receiver.start_sound(OpusDecoder, self._hear)
         self._endpoint.receiver.data.on_message = self._take_message

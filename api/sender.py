@@ -18,6 +18,9 @@ from .tracks import TrackReader
 class Sender(SendingEnd, AsyncEnd):
     """Streams to `HOST:PORT` inside `async with`; leaving it waits for the last frame's repair.
 
+    With `listen=":PORT"` in place of a target, it waits for a viewer to dial. `via` and `backup`
+    name the interfaces or local addresses to bond, or "all".
+
     `max_bitrate` caps all that is sent, in bits a second. The first frame sets the stream's size,
     and later ones are scaled to fit it. `key` is a passphrase, the same at both ends. With
     `fixed_size`, a low rate never makes it code a smaller picture. With `audio=True` it takes

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, closing
 from fractions import Fraction
@@ -24,6 +25,8 @@ from ..media.sound.opus import OpusEncoder
 from ..server.endpoint import SenderEndpoint
 from ..server.sender import Sender as SenderCore
 from ..server.settings import SenderSettings
+from ..server.sockets.inbound import Inbound
+from ..server.sockets.survey import check_names
 from ..server.statistics import SenderStatistics
 from .encoded import EncodedInput
 from .end import End, flush
@@ -36,8 +39,11 @@ _FAST_CLOCK, _ENCODED_CATCH_UP = 0.999, 0.5
 class SendingEnd(End):
     def __init__(
         self,
-        target: str,
+        target: str | None = None,
         *,
+        listen: str | None = None,
+        via: str | Sequence[str] = (),
+        backup: str | Sequence[str] = (),
         fps: float | Fraction = 30,
         max_bitrate: float | None = None,
         key: str | None = None,
@@ -49,7 +55,10 @@ class SendingEnd(End):
         super().__init__()
         if not float(LOWEST_FPS) <= float(fps) <= HIGHEST_FPS:
             raise BadSetting(f"fps must be from {float(LOWEST_FPS)} to {HIGHEST_FPS}, not {fps}")
-        self._target = parse_address(target, listen=False)
+        if (target is None) == (listen is None):
+            raise BadSetting('give either the receiver, as "HOST:PORT", or listen=":PORT"')
+        self._listens = listen is not None
+        self._address = parse_address(target or listen or "", self._listens)
         self._fps = Fraction(fps).limit_denominator(1001)
         self._interval = float(1 / self._fps)
         self._settings = SenderSettings(
@@ -57,13 +66,15 @@ class SendingEnd(End):
             key=find_key(key),
             adapt_size=not fixed_size,
             data_max_age=data_max_age,
+            via=_names(via),
+            backup=_names(backup),
         )
         self._encoded = None if codec is None else EncodedInput(codec)
         self._no_format: VideoFormat | StreamFormat = VideoFormat(16, 16, self._fps)
         if self._encoded:
             self._no_format = StreamFormat(self._encoded.syntax, self._fps, ())
         self._has_video = False
-        self._lookup: Lookup | None = None
+        self._receiver: Lookup | Inbound | None = None
         self._endpoint: SenderEndpoint | None = None
         self._fitter: Fitter | None = None
         self._turn = asyncio.Lock()
@@ -79,6 +90,15 @@ class SendingEnd(End):
         if (endpoint := self._endpoint) is None:  # those of a sender that has yet to send
             return SenderCore(self._no_format, self._settings, 0).statistics
         return self._entered.read(lambda: endpoint.statistics)
+
+    @property
+    def port(self) -> int:
+        """The one that `listen` has bound, which is of use after asking for port 0."""
+        if self._receiver is None:
+            raise self._not_inside()
+        if not isinstance(self._receiver, Inbound):
+            raise BadSetting("only a sender with listen= has a port")
+        return self._receiver.address.port
 
     @property
     def fitting_bitrate(self) -> float | None:
@@ -121,7 +141,12 @@ class SendingEnd(End):
         await asyncio.sleep(max(0.0, self._pacer.due - time.monotonic()))
 
     async def _open(self, resources: ExitStack) -> None:
-        self._lookup = await Lookup.start(self._target)
+        if self._listens:
+            self._receiver = await Inbound.open(self._address, self._settings)
+            resources.callback(self._receiver.close)
+        else:
+            check_names(self._settings.via, self._settings.backup)
+            self._receiver = await Lookup.start(self._address)
 
     async def _finish(self) -> None:
         async with self._turn:
@@ -132,8 +157,8 @@ class SendingEnd(End):
     def _messenger(self) -> SenderEndpoint:
         """The endpoint starts with the first frame, or with the first use of messages."""
         if self._endpoint is None:
-            assert self._lookup is not None
-            self._endpoint = SenderEndpoint(self._lookup, self._no_format, self._settings)
+            assert self._receiver is not None
+            self._endpoint = SenderEndpoint(self._receiver, self._no_format, self._settings)
             self._entered.resources.callback(self._endpoint.close)
             self._endpoint.sender.data.on_message = self._take_message
             if self._audio:
@@ -174,3 +199,7 @@ class SendingEnd(End):
             self._entered.submit(self._listen(endpoint, self._audio))
         await endpoint.agree_on_keys()
         self._has_video = True
+
+
+def _names(links: str | Sequence[str]) -> tuple[str, ...]:
+    return (links,) if isinstance(links, str) else tuple(map(str, links))

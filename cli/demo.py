@@ -8,6 +8,7 @@ from cyclopts import Parameter
 
 from ..common.errors import BadSetting
 from ..common.units import parse_duration
+from .bond_flags import ONE_LINK, BondFlags
 from .link_flags import LinkFlags
 from .tls_flags import DEFAULT_TLS, TlsFlags
 from .values import BITRATE, FILE_OR_DASH, Duration, Share, parsed_by
@@ -39,6 +40,7 @@ def demo(
     latency: Duration = 0.15,
     page: WebFlags = NO_WEB,
     link: DemoLink = BAD_LINK,
+    several: BondFlags = ONE_LINK,
     tls: TlsFlags = DEFAULT_TLS,
 ) -> None:
     """Send one video through a lossy link twice, with the protection off and on.
@@ -47,6 +49,7 @@ def demo(
 
         mendcast demo
         mendcast demo --web
+        mendcast demo --web --links 2
         mendcast demo clip.mp4 --loss 20% --burst 3 --output comparison.mp4
 
     Parameters
@@ -72,15 +75,17 @@ def demo(
     from .running.results import print_comparison, progress_bar
 
     tls.apply()
-    settings = link.settings()
+    settings, bond = link.settings(), several.bond(link)
     if (address := page.address()) is not None:
         from ..web.demo import compare_on_loopback
 
         if output is not None:
             raise BadSetting("give --web or --output, not both")
         with closing(open_demo_source(source, endless=True)) as video:
-            run(compare_on_loopback(video, max_bitrate, latency, settings, address, seconds))
+            run(compare_on_loopback(video, max_bitrate, latency, settings, address, seconds, bond))
         return
+    if bond:
+        raise BadSetting("the demo shows several links only with --web")
     output, seconds = output or demo_output(), _SECONDS if seconds is None else seconds
     with closing(open_demo_source(source)) as video, progress_bar("streaming", seconds) as progress:
         sink = open_sink(output, overwrite)

@@ -11,6 +11,7 @@ from ..client.settings import ReceiverSettings
 from ..client.video.shown import ShownFrame
 from ..codec.picture import VideoFormat
 from ..common.net.address import Address
+from ..common.net.lookup import Lookup
 from ..media.capture import Capture, Captured
 from ..media.ffmpeg_decoder import FfmpegDecoder
 from ..media.sources.base import Source
@@ -19,6 +20,8 @@ from ..netem.relay import Relay
 from ..netem.settings import LinkSettings
 from ..server.endpoint import SenderEndpoint
 from ..server.settings import SenderSettings
+from .links import BondedLink, bonded, by_name
+from .relayed_paths import RelayedPaths
 
 CAPTIONS = "protection off", "mendcast"
 ANY_PORTS = [Address("127.0.0.1", 0)] * len(CAPTIONS)
@@ -47,17 +50,24 @@ async def send_both(
     targets: Sequence[Address],
     bitrate: float,
     on_captured: Callable[[Captured, tuple[int, ...]], None],
+    bond: Sequence[BondedLink] = (),
 ) -> None:
-    """Until the capture ends. `on_captured` gets each picture's timestamp in each stream."""
+    """Until the capture ends. `on_captured` gets each picture's timestamp in each stream.
+
+    The first target is the unprotected side's. With a `bond`, one follows for each of its links.
+    """
     # The unprotected side is a plain RTP stream, with regular key frames.
     keyint = max(1, round(_KEY_SECONDS * format.fps))
     plain = SenderSettings(
         bitrate, refresh="off", fec="off", congestion="off", resend=False, keyint=keyint
     )
+    own, way = bonded(SenderSettings(bitrate), bond), await Lookup.start(targets[1])
+    if bond:
+        way = RelayedPaths(way, own, dict(zip(by_name(bond), targets[1:], strict=True)))
     with ExitStack() as stack:
         senders = [
-            stack.enter_context(closing(await SenderEndpoint.start(target, format, settings)))
-            for target, settings in zip(targets, (plain, SenderSettings(bitrate)), strict=True)
+            stack.enter_context(closing(await SenderEndpoint.start(targets[0], format, plain))),
+            stack.enter_context(closing(SenderEndpoint(way, format, own))),
         ]
         async for each in capture:
             sending = asyncio.gather(
@@ -78,6 +88,21 @@ async def relaying_both(
             stack.enter_context(closing(await Relay.start(listen, target, settings)))
             for listen, target in zip(listens, targets, strict=True)
         ]
+
+
+@asynccontextmanager
+async def relaying_bond(
+    targets: Sequence[Address], bond: Sequence[BondedLink]
+) -> AsyncGenerator[list[Relay]]:
+    """The unprotected side's relay, which is like the first link, and then one for each link."""
+    links, loop = [*by_name(bond).values()], asyncio.get_running_loop()
+    with ExitStack() as stack:
+        relays: list[Relay] = []
+        for link, target in (links[0], targets[0]), *((link, targets[1]) for link in links):
+            relay = await Relay.start(ANY_PORTS[0], target, link.settings)
+            relays.append(stack.enter_context(closing(relay)))
+            link.schedule_cut([relay.forward, relay.backward], loop.call_later)
+        yield relays
 
 
 @asynccontextmanager

@@ -38,10 +38,11 @@ class SenderEndpoint:
 
     def __init__(
         self,
-        receiver: Lookup | Inbound,
+        receiver: Lookup | Outbound | Inbound,
         format: VideoFormat | StreamFormat,
         settings: SenderSettings,
     ) -> None:
+        self._sockets = Outbound(receiver, settings) if isinstance(receiver, Lookup) else receiver
         is_ipv4 = receiver.peer is not None and ":" not in receiver.peer[0]
         overhead = IPV4_OVERHEAD if is_ipv4 else IPV6_OVERHEAD
         self.sender = Sender(format, settings, secrets.randbits(64), overhead)
@@ -49,9 +50,7 @@ class SenderEndpoint:
         self.says_goodbye = True  # unless another stream is to take this one's place
         self.on_address: Callable[[SocketAddress], None] = lambda _: None  # for each later one
         if isinstance(receiver, Inbound):
-            self._sockets, receiver.on_call = receiver, self._wake
-        else:
-            self._sockets = Outbound(receiver, settings)
+            receiver.on_call = self._wake
         self._sockets.on_datagram = self._on_datagram
         self._splitter = PlayerSplitter()
         self._encoder_thread = ThreadPoolExecutor(1, "encoder")

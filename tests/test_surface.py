@@ -31,13 +31,13 @@ SENDER = (
 )
 RECEIVER = "latency even-pace conceal refine damaged"
 FLAGS = {
-    "demo": f"output overwrite seconds max-bitrate latency web web-address {LINK}",
+    "demo": f"output overwrite seconds max-bitrate latency web web-address link links {LINK}",
     "send": f"copy size fps loop audio sdp stats key key-file via backup listen {SENDER}",
     "receive": f"output overwrite once sdp stats key key-file web web-address {RECEIVER} "
     "near-lossless split audio mute connect",
     "cameras": "",
     "netem": LINK,
-    "simulate": f"runs json no-feedback cpu-speed seconds size fps key key-file "
+    "simulate": f"runs json no-feedback cpu-speed seconds size fps key key-file link links "
     f"{LINK} {SENDER} {RECEIVER}",
     "encode": "qp bitrate recon threads slices keyint fmo effort flat-qp",
     "decode": "conceal refine",
@@ -70,13 +70,13 @@ STATISTICS = {
 }
 STATISTICS[api.ReceiverStatistics] += " age_seconds"
 for kind in STATISTICS:
-    STATISTICS[kind] += " sent_messages dropped_messages received_messages stale_messages"
+    STATISTICS[kind] += " sent_messages dropped_messages received_messages stale_messages paths"
 SIMULATE_KEYS = (
     "runs frames psnr psnr_interval psnr_on_time psnr_p5 frozen exact delay_seconds bitrate loss "
-    "residual_loss stale age_p99_seconds"
+    "residual_loss stale age_p99_seconds paths"
 )
 LINK_SETTINGS = {"loss": 0.2, "burst_packets": 3, "delay_seconds": 0, "rate_bits_per_second": 1e6}
-LINK_KEYS = "burst_seconds rate_varies offered_bytes trace capacity_bits_per_second"
+LINK_KEYS = "burst_seconds rate_varies offered_bytes trace capacity_bits_per_second cut"
 METRICS = (
     "frames_total exact_frames_total received_bytes_total media_packets_total "
     "rebuilt_packets_total resent_packets_total delivered_packets_total damaged_packets_total "
@@ -87,14 +87,15 @@ METRICS = (
 )
 # Under `mendcast`. Those before a * may be passed by position, so they keep their order.
 ARGUMENTS = {
-    "api.Sender": "target * codec fps max_bitrate key fixed_size audio data_max_age",
+    "api.Sender": "target * listen via backup "
+    "codec fps max_bitrate key fixed_size audio data_max_age",
     "api.Sender.send_encoded": "self frame * capture_time metadata",
     "api.Sender.send": "self frame format * capture_time metadata",
     "api.Sender.send_message": "self data channel",
     "api.Sender.receive_message": "self channel",
     "api.Sender.send_sound": "self sound rate * capture_time",
     "api.Sender.send_track": "self track",
-    "api.Receiver": "listen * latency once key sdp even_pace data_max_age",
+    "api.Receiver": "listen * connect latency once key sdp even_pace data_max_age",
     "api.BlockingSender": "target * fps max_bitrate key fixed_size audio data_max_age",
     "api.BlockingSender.send": "self frame format * capture_time metadata",
     "api.BlockingSender.receive_message": "self channel * timeout",

@@ -8,7 +8,15 @@ from contextlib import asynccontextmanager, closing
 from ..client.video.shown import ShownFrame
 from ..common.net.address import Address
 from ..common.tasks import first_of
-from ..lab.comparison import ANY_PORTS, CAPTIONS, receiving_both, relaying_both, send_both
+from ..lab.comparison import (
+    ANY_PORTS,
+    CAPTIONS,
+    receiving_both,
+    relaying_bond,
+    relaying_both,
+    send_both,
+)
+from ..lab.links import BondedLink
 from ..media.capture import Capture, Captured
 from ..media.sources.base import Source
 from ..netem.settings import LinkSettings
@@ -30,15 +38,20 @@ async def compare_on_loopback(
     settings: LinkSettings,
     page: Address,
     seconds: float | None,
+    bond: Sequence[BondedLink] = (),
 ) -> None:
-    """Runs until cancelled, until the source ends, or for `seconds`."""
+    """Runs until cancelled, until the source ends, or for `seconds`. A `bond` replaces the link."""
     async with both_panels(ANY_PORTS, latency) as panels:
         receivers, originals = [panel.endpoint.address for panel in panels], Originals(latency)
-        async with relaying_both(ANY_PORTS, receivers, settings) as relays:
+        async with (
+            relaying_bond(receivers, bond)
+            if bond
+            else relaying_both(ANY_PORTS, receivers, settings)
+        ) as relays:
             await first_of(
                 Dashboard(panels, LocalLink(relays), originals).run(page),
                 send_with_originals(
-                    source, [relay.address for relay in relays], bitrate, originals.add
+                    source, [relay.address for relay in relays], bitrate, originals.add, bond
                 ),
                 *(panel.endpoint.run() for panel in panels),
                 *([] if seconds is None else [asyncio.sleep(seconds)]),
@@ -46,14 +59,18 @@ async def compare_on_loopback(
 
 
 async def send_with_originals(
-    source: Source, targets: Sequence[Address], bitrate: float, keep: Callable[[Original], None]
+    source: Source,
+    targets: Sequence[Address],
+    bitrate: float,
+    keep: Callable[[Original], None],
+    bond: Sequence[BondedLink] = (),
 ) -> None:
     def on_captured(captured: Captured, timestamps: tuple[int, ...]) -> None:
         unix_time = time.time() - (time.monotonic() - captured.at)
         keep(Original(timestamps, unix_time, captured.picture.y))
 
     with closing(Capture(source)) as capture:
-        await send_both(capture, source.format, targets, bitrate, on_captured)
+        await send_both(capture, source.format, targets, bitrate, on_captured, bond)
 
 
 @asynccontextmanager

@@ -2,7 +2,7 @@
 
 import os
 import subprocess
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, contextmanager
 
 
@@ -65,6 +65,18 @@ class TwoModems:
         self.plug_in(self.studio, "wire", 9)
         for number in (1, 2):
             self.plug_in(self.camera, f"modem{number}", number)
+
+    def mishaps(self) -> dict[str, Callable[[], None]]:
+        """In order. Each link is the only one for a while after it has changed."""
+        camera, carriers = self.camera, self.carriers
+        return {
+            "modem1 goes down": lambda: camera.configure("link set modem1 down"),
+            "modem1 comes back": lambda: self.bring_up(camera, "modem1", 1),
+            "modem1 changes its address": lambda: self.bring_up(camera, "modem1", 1, last=3),
+            "modem2 loses its carrier": lambda: carriers.configure("link set side2 down"),
+            "modem2 finds it again": lambda: carriers.configure("link set side2 up"),
+            "modem1 is unplugged": lambda: camera.configure("link delete modem1"),
+        }
 
     def plug_in(self, host: Host, link: str, network: int) -> None:
         side = f"side{network}"

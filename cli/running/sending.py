@@ -21,6 +21,7 @@ from ...server.endpoint import SenderEndpoint
 from ...server.rtp.sdp import describe
 from ...server.settings import SenderSettings
 from ...server.sockets.inbound import Inbound
+from .path_status import PathStatus
 from .sound import SoundInput
 from .stats_file import stats_file
 from .status_line import status_line
@@ -125,11 +126,13 @@ class _Watch:
         self._one_way = settings.one_way_loss is not None
         self._last = time.monotonic() - 1, 0
         self._pictures, self._round_trips = _Changes(), _Changes()
+        self._paths = PathStatus()
 
     def describe(self) -> str:
         counts, now = self._endpoint.statistics, time.monotonic()
         (before, sent), self._last = self._last, (now, counts.sent_bytes)
         kilobits = (counts.sent_bytes - sent) / 125 / (now - before)
+        paths = self._paths.describe(counts.paths, now - before)
         if isinstance(receiver := self._receiver, Lookup):
             awaited = str(receiver.target)
         elif receiver.peer is None:
@@ -138,13 +141,13 @@ class _Watch:
             awaited = written(receiver.peer)
         if self._pictures.have_stopped(counts.frames + counts.skipped_frames, now):
             return f"{counts.frames} frames  {_NO_PICTURES}"
-        line = f"{counts.frames} frames  {kilobits:.0f} kbit/s"
+        line = f"{counts.frames} frames" + ("" if paths else f"  {kilobits:.0f} kbit/s")
         if self._endpoint.sender.copy and counts.skipped_frames:
             line += f"  {counts.skipped_frames} left out"
         if counts.sound_bits_per_second:
             line += f"  sound {counts.sound_bits_per_second // 1000} kbit/s"
-        if self._one_way:
-            return line
+        if self._one_way or any(path.state != "down" for path in counts.paths):
+            return line + paths
         # Every answer moves the smoothed round trip. Third-party receivers answer seldom.
         silent = self._round_trips.have_stopped(counts.round_trip_seconds, now)
         gone = silent and counts.queue_seconds is not None

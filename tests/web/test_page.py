@@ -9,6 +9,7 @@ import pytest
 from playwright.async_api import expect
 
 from mendcast.common.net.address import Address
+from mendcast.lab.links import BondedLink
 from mendcast.netem.settings import LinkSettings
 from mendcast.web import demo as comparison
 from support.browser import PATIENCE_MS, browser_page, free_tcp_port, needs_browser
@@ -120,3 +121,21 @@ async def test_receive_shows_a_real_stream_in_its_true_colours():
         receiver.terminate()
         assert receiver.communicate()[1].decode() == f"mendcast: the dashboard is at {url}\n"
         assert receiver.returncode == 0
+
+
+async def test_a_visitor_cuts_a_link_and_only_the_bonded_picture_goes_on():
+    address, link = Address("127.0.0.1", free_tcp_port()), LinkSettings(delay=0.01)
+    url, bond = f"http://{address}", [BondedLink(link)] * 2
+    demo = comparison.compare_on_loopback(SmallSource(), 3e5, 0.5, link, address, None, bond)
+    async with browser_page(360) as page, in_background(demo):
+        await figures_when(url, lambda figures: figures["path_round_trip_seconds", "mendcast"])
+        await page.goto(url)
+        await page.get_by_role("button", name="Cut link 1").click()
+        await expect(page.locator("#paths .state")).to_have_text(["down", "active"])
+        plain, bonded = await page.locator(".screen").all()
+        await expect(plain.get_by_text("Waiting for a sender")).to_be_visible()
+        assert await bonded.locator("canvas").evaluate(MOVES) == 6
+        await page.get_by_role("button", name="Restore link 1").click()
+        await expect(page.locator("#paths .state").first).to_have_text(re.compile("active|spare"))
+        assert await page.evaluate("document.documentElement.scrollWidth") == 360
+        await page.close()

@@ -74,8 +74,10 @@ async def test_only_its_own_page_may_change_the_link(headers, status):
         ('{"trace": "drive.csv"}', "give a file with --trace"),
         ('{"trace": "radio", "rate_bits_per_second": 1e6}', "not both"),
         ('{"loss": 0.9, "burst_packets": 2}', "the mean burst is at least 9"),
+        ('{"cut": [true, true]}', "cut must be a list of 1"),
+        ('{"cut": [true], "loss": 2}', "loss must be"),
     ],
-    ids=range(14),
+    ids=range(16),
 )
 async def test_a_bad_setting_is_named_and_changes_nothing(body, cause):
     async with served() as (session, link):
