@@ -21,6 +21,6 @@ def test_parity_leads_slices_at_equal_rate():
 
 def test_congestion_control_keeps_frames_playable():
     clip = looping_clip(60, 96, 80)
-    off, on = (congestion.share_link(clip, way, 700e3, False, 1, 3) for way in ("off", "paper"))
+    off, on = (congestion.share_link(clip, way, 700e3, False, 1, 6) for way in ("off", "paper"))
     assert on.loss < off.loss / 2
     assert on.playable > off.playable + 0.2
