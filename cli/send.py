@@ -70,6 +70,7 @@ def send(
     stats
         Append statistics to this file, as a JSON line each second.
     """
+    key = secret.find()  # first, so that its 32 MB do not come on top of the modules below
     from ..common.net.address import parse_address
     from ..media.sources.opening import open_source
     from ..server.sockets.survey import check_names
@@ -87,7 +88,7 @@ def send(
     if listens and sdp is not None:
         raise BadSetting("--listen cannot go with --sdp: a third-party player cannot dial")
     address = parse_address(target or listen or "", listens)
-    settings = replace(sender.settings(), key=secret.find(), data_max_age=data.data_max_age)
+    settings = replace(sender.settings(), key=key, data_max_age=data.data_max_age)
     settings = replace(settings, via=links.via, backup=links.backup)
     if not listens:
         check_names(settings.via, settings.backup)

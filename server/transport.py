@@ -173,6 +173,7 @@ class Transport:
         starting = self._peer.may_answer and streamed < _FIRST_ANSWER
         if not (self._peer.takes_resends or starting):
             window.forget_all_but(WINDOW_FRAMES)
+        self._packetiser.forget_before(min(window.oldest, packets[0].sequence))
         if frame.floor is not None:
             allocator.bucket.smallest_frame = frame.floor.on_the_wire(self._overhead)
         self._frames, self._has_started = self._frames + 1, True

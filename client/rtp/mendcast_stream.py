@@ -17,6 +17,7 @@ from ..jitter_buffer.frames import DamagedPacket, DecodeJob, Progress
 from ..jitter_buffer.outlook import Outlook
 from ..settings import ReceiverSettings
 from ..statistics import ReceiverStatistics
+from .probation import has_sps
 from .repair import PacketRepair
 from .stream import Stream
 
@@ -48,6 +49,8 @@ class MendcastStream(Stream):
         self._repair = PacketRepair()
         self._keeps_damaged = settings.damaged != "drop"
         self._final_timestamp = math.inf
+        # Until a report or an SPS comes, its start may be missing, and would be given up.
+        self._may_play = False
         self._told_of_end = False, False  # that it has come, and that the sender has left
         self._buffer = JitterBuffer()
         self._outlook = Outlook() if settings.even_pace else None
@@ -86,6 +89,7 @@ class MendcastStream(Stream):
         self._delivered += len(new)
         for media in new:
             self._buffer.add(media)
+            self._may_play = self._may_play or has_sps(media)
             if self._outlook and media.marker:
                 self._outlook.note_end(media.sequence)
         self.feedback.note_datagram(
@@ -123,6 +127,7 @@ class MendcastStream(Stream):
             if SenderFeatures.CAPTURE_TIME in status.features:
                 self._unix_origin = status.unix_time - timestamp / CLOCK_RATE
             self.deadline.round_trip, self.features = status.round_trip, status.features
+            self._may_play = True
             newest = self._repair.unwrapped(status.newest)
             oldest = unwrap(status.oldest, newest, 16)
             self._repair.expect(oldest, newest, now)
@@ -142,6 +147,8 @@ class MendcastStream(Stream):
 
     @property
     def picture_due(self) -> float:
+        if not self._may_play:
+            return math.inf
         if self._copied and self._end != self._told_of_end and self._repair.complete is not None:
             return -math.inf  # its decoder holds pictures back
         owed = self._progress().next_timestamp
@@ -153,7 +160,7 @@ class MendcastStream(Stream):
         if progress.settled is not None:
             self._repair.give_up_before(progress.settled + 1)
         self._buffer.release(progress.open)
-        if complete is None:
+        if complete is None or not self._may_play:
             return None
         if not self._buffer.completes_a_frame(complete) and self.picture_due > now:
             return None

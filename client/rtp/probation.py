@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...common.rtp.depacketiser import Depacketiser, could_be_h264
 from ...common.rtp.h264_headers import is_sps
-from ...common.rtp.packet import RtpPacket
+from ...common.rtp.packet import MediaPacket, RtpPacket
 from ...common.serial import unwrap
 
 _LARGEST_STEP = 16  # between their sequence numbers
@@ -37,7 +37,7 @@ class Probation:
         return None
 
 
-def has_sps(packet: RtpPacket) -> bool:
+def has_sps(packet: RtpPacket | MediaPacket) -> bool:
     """The one sure sign that a payload type means H.264."""
     depacketiser = Depacketiser()
     units = depacketiser.add(packet.payload, 0) + depacketiser.flush()

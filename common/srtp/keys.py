@@ -3,9 +3,6 @@
 import hashlib
 import unicodedata
 
-from cryptography.hazmat.primitives.hashes import SHA256
-from cryptography.hazmat.primitives.kdf.hkdf import HKDF
-
 from ..errors import BadSetting
 
 SHORTEST_PASSPHRASE = 10
@@ -24,6 +21,10 @@ class Key:
         self.signing = self.derive(b"handshake", b"", 32)
 
     def derive(self, purpose: bytes, session: bytes, length: int) -> bytes:
+        # Megabytes of library, which a stream with no key need not load.
+        from cryptography.hazmat.primitives.hashes import SHA256
+        from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+
         return HKDF(SHA256(), length, salt=session, info=purpose).derive(self._secret)
 
 

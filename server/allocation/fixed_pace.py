@@ -6,7 +6,7 @@ from ..path.path import Path
 
 _LINK_QUEUE = 0.04  # seconds that our packets may wait on the link
 _SILENCE = 0.15
-_SLOWEST, _STEADY, _FASTEST = 0.5, 1.1, 3.0  # times the link's speed
+_SLOWEST, _STEADY, _FASTEST = 0.7, 1.1, 3.0  # times the link's speed
 _BLIND_PACE, _BLIND_SECONDS = 2.5, 0.25  # times the stream's rate; and for all that waits
 _LEAST_BLIND = 1e6 / 8
 
@@ -21,10 +21,10 @@ def ceiling_of(path: Path) -> float:
 
 
 def link_speed(path: Path) -> float:
-    """Bytes a second."""
+    """Bytes a second. No share is left for other flows, as the stream cannot shrink."""
     if path.window is None or not is_measured(path):
         return ceiling_of(path) if is_measured(path) else min(path.pacer.rate, ceiling_of(path))
-    return path.rate if path.is_contested else min(path.speed.expected, ceiling_of(path))
+    return min(path.speed.expected, ceiling_of(path))
 
 
 def queue_of(path: Path, now: float) -> tuple[int, float]:
@@ -41,7 +41,7 @@ def fixed_pace(path: Path, frame_bytes: float, stream_rate: float, paths: int, n
     if not is_measured(path):
         needed = (waiting + frame_bytes) / _BLIND_SECONDS
         return min(max(needed, _BLIND_PACE * stream_rate, _LEAST_BLIND), ceiling_of(path) / paths)
-    if path.window is None or path.is_contested:
+    if path.window is None:
         return link_speed(path)
     gain = 1 + (_LINK_QUEUE - on_the_link) / max(path.timing.interval, _LINK_QUEUE / 2)
     # Loss looks like a queue for a while, and a slower pace would then pass for a slower link.

@@ -46,6 +46,10 @@ class Packetiser:
         self.media_packets += len(packets)
         return packets, harm
 
+    def forget_before(self, sequence: int) -> None:
+        while self._kept and self._kept[0].sequence < sequence:
+            self._kept.popleft()
+
     def kept(self, first: int, end: int) -> list[MediaPacket]:
         skip, stop = max(0, self.next_media - end), max(0, self.next_media - first)
         return [*islice(reversed(self._kept), skip, stop)][::-1]

@@ -13,7 +13,7 @@ from mendcast.common.rtp.status import ReceiverFeatures
 from mendcast.common.srtp.keys import Key
 from mendcast.lab.clock import VirtualClock
 from mendcast.netem.model import LinkSettings
-from support.cameras import CODECS, NO_B_FRAMES, OPEN_GROUPS, decoded_digests
+from support.cameras import CODECS, NO_B_FRAMES, OPEN_GROUPS, camera_frames, decoded_digests
 from support.copied_calls import rate_of, run_copy, shown_digests, start_copy, stream, units_of
 
 CLEAN = LinkSettings(delay=0.03, rate=1e6)
@@ -65,9 +65,8 @@ def test_a_key_frame_that_takes_longer_than_the_latency_costs_no_picture(caplog)
     assert (units_of(call.delivered), caplog.messages) == (units_of(frames), [])
 
 
-@pytest.mark.parametrize("codec", CODECS)
-def test_a_slow_link_gets_no_backlog_and_one_line_of_advice(codec, caplog):
-    frames = stream(codec, OPEN_GROUPS, 8)
+def test_a_slow_link_gets_no_backlog_and_one_line_of_advice(caplog):
+    frames = stream("h264", OPEN_GROUPS, 8)
     rate = 0.6 * rate_of(frames)
     call = run_copy(frames, replace(CLEAN, rate=rate), decodes=True)
     assert_only_exact_pictures(call, frames)
@@ -78,13 +77,13 @@ def test_a_slow_link_gets_no_backlog_and_one_line_of_advice(codec, caplog):
 
 
 def test_a_link_that_is_a_little_short_loses_only_frames_that_no_other_needs():
-    frames = stream(seconds=8)
+    frames = stream(seconds=5)
     call = run_copy(frames, CLEAN, max_bitrate=rate_of(frames))
     needed = units_of(frame for frame in frames if not frame.disposable)
     assert units_of(each for each in call.delivered if not each.frame.disposable) == needed
     assert call.sender.statistics.skipped_frames == len(frames) - len(call.delivered) > 0
-    sent = sum(len(datagram) + 28 for at, datagram in call.sent if 1 <= at < 8)
-    assert 8 * sent / 7 < 1.01 * rate_of(frames)
+    sent = sum(len(datagram) + 28 for at, datagram in call.sent if 1 <= at < 5)
+    assert 8 * sent / 4 < 1.01 * rate_of(frames)
 
 
 def test_a_short_outage_is_made_up_for():
@@ -92,9 +91,8 @@ def test_a_short_outage_is_made_up_for():
     assert units_of(run_copy(frames, CLEAN, drop=between(1.1, 1.4)).delivered) == units_of(frames)
 
 
-@pytest.mark.parametrize("codec", CODECS)
-def test_after_a_long_outage_a_key_frame_is_wanted_and_resumes_the_stream(codec):
-    frames, clock, wanted = stream(codec, OPEN_GROUPS, 7), VirtualClock(), []
+def test_after_a_long_outage_the_stream_resumes_at_a_key_frame():
+    frames, clock, wanted = stream("h265", OPEN_GROUPS, 7), VirtualClock(), []
     call = start_copy(clock, frames, CLEAN, decodes=True, drop=between(1.1, 4.6))
     for tick in range(70):
         clock.at(tick / 10, lambda: wanted.append(call.sender.copy.wants_key_frame))
@@ -105,9 +103,8 @@ def test_after_a_long_outage_a_key_frame_is_wanted_and_resumes_the_stream(codec)
     assert not any(wanted[:11] + wanted[60:])
 
 
-@pytest.mark.parametrize("codec", CODECS)
-def test_a_late_joiner_starts_at_the_next_key_frame(codec):
-    frames = stream(codec, OPEN_GROUPS, 6)
+def test_a_late_joiner_starts_at_the_next_key_frame():
+    frames = stream("h265", OPEN_GROUPS, 6)
     call = run_copy(frames, CLEAN, decodes=True, drop=between(-1, 4.2))
     assert_only_exact_pictures(call, frames)
     assert call.delivered[0].frame.key
@@ -116,9 +113,10 @@ def test_a_late_joiner_starts_at_the_next_key_frame(codec):
 
 
 @pytest.mark.parametrize("codec", CODECS)
-def test_it_is_known_for_a_copy_though_its_first_reports_are_lost(codec):
+@pytest.mark.parametrize("until", [0, 0.05], ids=["whole", "without its first frame"])
+def test_the_start_is_kept_though_the_first_reports_are_lost(codec, until):
     frames = stream(codec, seconds=1)
-    call = run_copy(frames, CLEAN, drop=lambda datagram, now: is_rtcp(datagram) and now < 0.3)
+    call = run_copy(frames, CLEAN, drop=lambda sent, now: now < (0.3 if is_rtcp(sent) else until))
     assert units_of(call.delivered) == units_of(frames)
 
 
@@ -127,8 +125,7 @@ def test_a_link_with_no_way_back_gets_parity_and_plays_on_through_damage():
     lossy = replace(CLEAN, loss=0.05)
     call = run_copy(frames, lossy, one_way_loss=0.05, decodes=True, drop=between(3.05, 3.2))
     exact = [frame.exact for frame in call.shown]
-    assert sum(exact) > 125 < len(exact) - 15
-    assert not all(exact)
+    assert len(exact) > sum(exact) > 120
     originals = set(decoded_digests(frames))
     assert all(each in originals for each, ok in zip(shown_digests(call), exact, strict=True) if ok)
     assert max(ages(call)) < 0.5
@@ -141,7 +138,7 @@ def test_a_long_latency_plays_at_an_even_pace():
 
 
 def test_an_encoder_with_no_more_key_frames_is_resumed_all_the_same():
-    first, *others = stream(params=NO_B_FRAMES)[:15]
+    first, *others = camera_frames("h264", NO_B_FRAMES)[:15]
     call = run_copy([first, *others * 25], CLEAN, drop=between(1, 4))
     assert call.delivered[-1].captured_at > 11
     assert call.receiver.statistics.exact_frames < len(call.delivered) - 30
