@@ -21,6 +21,7 @@ from .probation import has_sps
 from .repair import PacketRepair
 from .stream import Stream
 
+_FIRST_REPORT = 1.0  # seconds within which one comes
 _MOST_NACKED = 512
 # How far from the sound packets a damaged one may be.
 _DAMAGED_LEAD, _DAMAGED_TICKS = 64, CLOCK_RATE
@@ -50,7 +51,7 @@ class MendcastStream(Stream):
         self._keeps_damaged = settings.damaged != "drop"
         self._final_timestamp = math.inf
         # Until a report or an SPS comes, its start may be missing, and would be given up.
-        self._may_play = False
+        self._plays_from = now + _FIRST_REPORT
         self._told_of_end = False, False  # that it has come, and that the sender has left
         self._buffer = JitterBuffer()
         self._outlook = Outlook() if settings.even_pace else None
@@ -89,7 +90,8 @@ class MendcastStream(Stream):
         self._delivered += len(new)
         for media in new:
             self._buffer.add(media)
-            self._may_play = self._may_play or has_sps(media)
+            if now < self._plays_from and has_sps(media):
+                self._plays_from = -math.inf
             if self._outlook and media.marker:
                 self._outlook.note_end(media.sequence)
         self.feedback.note_datagram(
@@ -127,7 +129,7 @@ class MendcastStream(Stream):
             if SenderFeatures.CAPTURE_TIME in status.features:
                 self._unix_origin = status.unix_time - timestamp / CLOCK_RATE
             self.deadline.round_trip, self.features = status.round_trip, status.features
-            self._may_play = True
+            self._plays_from = -math.inf
             newest = self._repair.unwrapped(status.newest)
             oldest = unwrap(status.oldest, newest, 16)
             self._repair.expect(oldest, newest, now)
@@ -147,20 +149,20 @@ class MendcastStream(Stream):
 
     @property
     def picture_due(self) -> float:
-        if not self._may_play:
-            return math.inf
         if self._copied and self._end != self._told_of_end and self._repair.complete is not None:
             return -math.inf  # its decoder holds pictures back
         owed = self._progress().next_timestamp
         owed = self._buffer.first_timestamp if owed is None else owed
-        return math.inf if owed is None or owed > self._last_slot else self.deadline.of(owed)
+        if owed is None or owed > self._last_slot:
+            return math.inf
+        return max(self.deadline.of(owed), self._plays_from)
 
     def next_job(self, now: float) -> DecodeJob | None:
         progress, complete = self._progress(), self._repair.complete
         if progress.settled is not None:
             self._repair.give_up_before(progress.settled + 1)
         self._buffer.release(progress.open)
-        if complete is None or not self._may_play:
+        if complete is None or now < self._plays_from:
             return None
         if not self._buffer.completes_a_frame(complete) and self.picture_due > now:
             return None

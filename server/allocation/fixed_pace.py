@@ -5,7 +5,7 @@ import math
 from ..path.path import Path
 
 _LINK_QUEUE = 0.04  # seconds that our packets may wait on the link
-_SILENCE = 0.15
+_SILENCE, _DRAINING = 0.15, 0.4  # seconds; a queue that outlasts the second is another flow's
 _SLOWEST, _STEADY, _FASTEST = 0.7, 1.1, 3.0  # times the link's speed
 _BLIND_PACE, _BLIND_SECONDS = 2.5, 0.25  # times the stream's rate; and for all that waits
 _LEAST_BLIND = 1e6 / 8
@@ -45,7 +45,8 @@ def fixed_pace(path: Path, frame_bytes: float, stream_rate: float, paths: int, n
         return link_speed(path)
     gain = 1 + (_LINK_QUEUE - on_the_link) / max(path.timing.interval, _LINK_QUEUE / 2)
     # Loss looks like a queue for a while, and a slower pace would then pass for a slower link.
-    is_queued = path.delay.standing_queue > _LINK_QUEUE or path.silence(now) > _SILENCE
+    is_ours = path.delay.standing_queue > _LINK_QUEUE and path.delay.queue_age < _DRAINING
+    is_queued = is_ours or path.silence(now) > _SILENCE
     slowest = _SLOWEST if is_queued else _STEADY
     speed = max(path.speed.recent, path.speed.expected)
     return min(min(max(gain, slowest), _FASTEST) * speed, ceiling_of(path))
