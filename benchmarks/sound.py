@@ -9,6 +9,8 @@ and the figures come from decoding the MP4 file that the receiver's output wrote
 
 import argparse
 from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
 from itertools import cycle, islice, pairwise
 from pathlib import Path
 from random import Random
@@ -55,7 +57,8 @@ def record(clip: Clip, link: LinkSettings, seconds: int, seed: int, path: Path) 
     looped = islice(cycle(clip.pictures + clip.pictures[-2:0:-1]), seconds * fps)
     pictures = (picture if at % fps else white for at, picture in enumerate(looped))
     lanes = Lane(link, seed).carry, Lane(link, f"{seed} back").carry
-    call = Call(clock := VirtualClock(), pictures, clip.format, Ends(), *lanes, seed)
+    format = replace(clip.format, fps=Fraction(fps))  # so that flashes keep the beeps' beat
+    call = Call(clock := VirtualClock(), pictures, format, Ends(), *lanes, seed)
     sound, recent = CallSound(clock, call, beeps(seconds)), RecentSound(lambda: True)
     sound.on_heard = lambda block: recent.add(block.samples, block.seconds)
     with closing(open_output(str(path), Recording(overwrite=True))) as sink:
