@@ -8,7 +8,6 @@ import secrets
 import time
 from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 from ..codec.picture import Picture, VideoFormat
 from ..common.data.message import Message
@@ -30,7 +29,7 @@ from .video.encoder import EncodeJob
 
 _log = logging.getLogger(__name__)
 
-_SEARCH_PAUSE = 0.02  # seconds
+_SEARCH_PAUSE = 0.05  # seconds
 
 
 class SenderEndpoint:
@@ -67,15 +66,13 @@ class SenderEndpoint:
 
     @property
     def statistics(self) -> SenderStatistics:
-        counts, sockets = self.sender.statistics, self._sockets
-        bad_datagrams = counts.bad_datagrams + sockets.bad_datagrams
-        return replace(counts, failed_sends=sockets.failed_sends, bad_datagrams=bad_datagrams)
+        return self._sockets.add_counts(self.sender.statistics)
 
     async def found(self) -> None:
         """Waits until there is a way to a receiver."""
         while not self._sockets.is_open:
+            self._serve()
             await asyncio.sleep(_SEARCH_PAUSE)
-            self._follow_network()
 
     async def agree_on_keys(self) -> None:
         """Waits a little, so that the first frames are not lost to a receiver that is there."""
@@ -130,6 +127,7 @@ class SenderEndpoint:
         await self._finished.wait()
 
     def close(self) -> None:
+        self._is_finishing = True
         if self.says_goodbye:
             self.sender.leave(time.monotonic())
             self._serve()
@@ -170,11 +168,13 @@ class SenderEndpoint:
         return is_receivers
 
     def _serve(self) -> None:
-        if (peer := self._sockets.peer) is None:
+        now = time.monotonic()
+        if (peer := self._sockets.peer) is None or not self._sockets.is_open:
             if self._is_finishing:
                 self._finished.set()
+            else:
+                self._timer.set(now + _SEARCH_PAUSE)
             return
-        now = time.monotonic()
         for datagram, path in self.sender.poll(now, time.time()):
             self._transmit(datagram, path, peer)
         self._timer.set(self.sender.next_deadline)

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Self
 
 from ...common.errors import BadSetting, MalformedPacket
@@ -11,6 +12,7 @@ from ...common.net.dialling import is_dialling
 from ...common.net.udp import UdpSocket, open_udp
 from ..dial.listener import Listener, Viewer
 from ..settings import SenderSettings
+from ..statistics import SenderStatistics
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +36,7 @@ class Inbound:
         """Use `open`."""
         self.on_datagram: Callable[[bytes, str], bool] | None = None
         self.on_call: Callable[[], None] = lambda: None
-        self.bad_datagrams = 0
+        self._bad_datagrams = 0
         self._listener = Listener(settings.key, time.monotonic())
         self._served: Viewer | None = None
 
@@ -59,9 +61,9 @@ class Inbound:
     def is_open(self) -> bool:
         return self._served is not None
 
-    @property
-    def failed_sends(self) -> int:
-        return self._udp.failed_sends
+    def add_counts(self, counts: SenderStatistics) -> SenderStatistics:
+        bad_datagrams = counts.bad_datagrams + self._bad_datagrams
+        return replace(counts, failed_sends=self._udp.failed_sends, bad_datagrams=bad_datagrams)
 
     def refresh(self) -> bool:
         """Whether a viewer has come or gone."""
@@ -81,7 +83,7 @@ class Inbound:
         if is_dialling(datagram):
             self._answer(datagram, source)
         elif source != self.peer:
-            self.bad_datagrams += 1
+            self._bad_datagrams += 1
         elif self.on_datagram(datagram, ""):
             self._listener.note_feedback(time.monotonic())
 
@@ -90,5 +92,5 @@ class Inbound:
             if answer := self._listener.answer(datagram, source, time.monotonic()):
                 self._udp.send(answer, source)
         except MalformedPacket:
-            self.bad_datagrams += 1
+            self._bad_datagrams += 1
         self.on_call()

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
 
 from ...common.errors import NetworkError
@@ -13,6 +14,7 @@ from ...common.net.lookup import Lookup
 from ...common.net.udp import UdpSocket, open_towards
 from ...common.tasks import on_daemon_thread
 from ..settings import SenderSettings
+from ..statistics import SenderStatistics
 from .survey import Exit, Finding, survey
 
 _log = logging.getLogger(__name__)
@@ -22,8 +24,6 @@ _SURVEY_SECONDS = 0.25
 
 class Outbound:
     """With no --via there is one path, named "". A path with no socket loses what it is given."""
-
-    bad_datagrams = 0  # the sender judges all that come
 
     def __init__(self, lookup: Lookup, settings: SenderSettings) -> None:
         self.on_datagram: Callable[[bytes, str], bool] = lambda _datagram, _path: False
@@ -48,9 +48,13 @@ class Outbound:
     def is_open(self) -> bool:
         return bool(self._sockets)
 
-    @property
-    def failed_sends(self) -> int:
-        return self._earlier_failures + sum(udp.failed_sends for udp in self._sockets.values())
+    def add_counts(self, counts: SenderStatistics) -> SenderStatistics:
+        failures = self._earlier_failures + sum(udp.failed_sends for udp in self._sockets.values())
+        paths = (
+            path if path.name in self._sockets else replace(path, state="down")
+            for path in counts.paths
+        )
+        return replace(counts, failed_sends=failures, paths=tuple(paths))
 
     def refresh(self) -> bool:
         """Whether the peer or a path has changed. Call it often: it waits only for a new peer."""

@@ -4,19 +4,24 @@ import asyncio
 import errno
 import logging
 import socket
+import time
 from contextlib import closing, contextmanager
 from itertools import chain
 
 import pytest
 
+from mendcast.client.endpoint import ReceiverEndpoint
+from mendcast.client.settings import ReceiverSettings
 from mendcast.common.errors import BadSetting, NetworkError
 from mendcast.common.net.address import Address
 from mendcast.common.net.lookup import Lookup
 from mendcast.common.net.udp import open_udp
+from mendcast.server.endpoint import SenderEndpoint
 from mendcast.server.settings import SenderSettings
 from mendcast.server.sockets import interfaces, outbound
 from mendcast.server.sockets.outbound import Outbound
 from mendcast.server.sockets.survey import check_names, survey
+from support.calls import looping_clip
 from support.namespaces import inside, two_modems
 from support.servers import needs
 
@@ -148,6 +153,31 @@ async def test_a_modem_may_come_late_and_be_plugged_in_again(network, caplog):
             network.camera.configure("link delete wwan0")
             await asyncio.sleep(0.02)
             answers.clear()
+
+
+@pytest.mark.parametrize("via", [("all",), ("modem1", "modem2")])
+async def test_a_stream_outlives_the_loss_of_every_link(network, via):
+    shown, clip = [], looping_clip(2, 32, 32)
+    with inside(network.studio):
+        receiver = await ReceiverEndpoint.start(Address("", 5004), ReceiverSettings(), shown.append)
+    sender = await SenderEndpoint.start(Address(*STUDIO), clip.format, SenderSettings(via=via))
+
+    async def send_until(reached):
+        async with asyncio.timeout(30):
+            while not reached():
+                await sender.send(clip.pictures[0], time.monotonic())
+                await asyncio.sleep(1 / 30)
+
+    with closing(receiver), closing(sender), changing_modem2(network):
+        await send_until(lambda: any(frame.exact for frame in shown))
+        network.camera.configure("link set modem1 down", "link set modem2 down")
+        await send_until(lambda: not sender.sender.has_address)
+        assert {path.state for path in sender.statistics.paths} <= {"down"}
+        network.bring_up(network.camera, "modem1", 1)
+        resumed = sender.sender.timestamp
+        await send_until(
+            lambda: shown[-1].exact and 0 < (shown[-1].timestamp - resumed) % 2**32 < 2**31
+        )
 
 
 def test_the_cure_for_a_missing_route_works(network):
