@@ -15,9 +15,12 @@ from mendcast.codec.picture import VideoFormat
 from mendcast.common.errors import BadSetting, MediaError
 from mendcast.lab.metrics import psnr
 from mendcast.media.sinks import publishing, uplink
+from mendcast.media.sinks.base import Timing
 from mendcast.media.sinks.opening import open_sink
+from support.cameras import CODECS, camera_frames, decoded_digests, digests
 from support.clips import clip_path, natural_pictures
 from support.commands import free_address, lumas, running, wait_for_stats
+from support.media import read_frames
 from support.servers import NGINX_RTMP, free_tcp_port, needs, nginx, wait_for_listener
 
 FORMAT = VideoFormat(176, 144)
@@ -128,3 +131,21 @@ def test_what_cannot_work_is_refused_at_once(monkeypatch):
     monkeypatch.setenv("PATH", os.devnull)
     with pytest.raises(MediaError, match="needs the ffmpeg program"):
         open_sink("srt://media.test:9000")
+
+
+@needs("ffmpeg")
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_copied_stream_reaches_a_server_as_it_is(codec, tmp_path):
+    port, frames, kept = free_tcp_port(), camera_frames(codec), tmp_path / f"a.{codec}"
+    url = f"rtsp://127.0.0.1:{port}/live"
+    listening = "-v", "fatal", "-nostdin", "-rtsp_flags", "listen", "-i", url, "-c", "copy", kept
+    with running(*listening, program="ffmpeg") as server, closing(open_sink(url)) as sink:
+        wait_for_listener(port)
+        for at, frame in enumerate(cycle(frames)):
+            if (kept.exists() and at % len(frames) == 0) or at > 10_000:
+                break
+            sink.write_encoded(frame, Timing(at / 30, 1 / 30))
+            time.sleep(0.002)
+        sink.close()
+        server.wait(30)
+    assert digests(read_frames(kept))[: len(frames)] == decoded_digests(frames)

@@ -93,6 +93,19 @@ def test_parts_of_an_encoded_stream_start_at_key_frames_and_lose_none(tmp_path, 
     assert [*dict.fromkeys(each for part in parts for each in part)] == decoded_digests(frames)
 
 
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
+def test_encoded_frames_play_and_can_be_sought_in_a_file_that_is_never_closed(tmp_path, suffix):
+    frames, path, left = camera_frames("h265"), tmp_path / f"a{suffix}", tmp_path / "left"
+    with closing(open_output(str(path), Recording())) as sink:
+        for at, frame in enumerate(frames):
+            sink.write_encoded(frame, Timing(at / 30, 1 / 30))
+        left.write_bytes(path.read_bytes())
+    assert digests(read_frames(left))[:25] == decoded_digests(frames)[:25]
+    with av.open(str(left)) as container:
+        container.seek(700_000)
+        assert 0.45 < next(container.decode(video=0)).time < 0.7
+
+
 def test_a_stream_of_another_kind_goes_on_in_another_file(tmp_path, caplog):
     larger = camera_frames("h265", NO_B_FRAMES, 5, size=(96, 64))
     streams = natural_pictures(3), camera_frames("h264"), camera_frames("h265"), larger
