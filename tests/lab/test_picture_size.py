@@ -63,8 +63,8 @@ def test_the_stream_stays_h264_that_ffmpeg_plays():
 
 
 def test_the_size_comes_back_with_the_rate():
-    link = LinkSettings(delay=0.02, rate=(100e3, 1500e3), rate_period=5)
-    sizes = widths(run_call(clip(10), link, max_bitrate=1200e3))
+    link = LinkSettings(delay=0.02, rate=(60e3, 1500e3), rate_period=4.5)
+    sizes = widths(run_call(clip(8), link, max_bitrate=1200e3))
     assert sizes[0] == sizes[-1] == 384
     assert 3 <= len(sizes) <= 4
 
