@@ -13,6 +13,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 from entrants import MENDCAST
+from extras import KEY, chatter, echo, with_sound
 from load import megabytes
 from reel import bundled, looped
 from stage import free_port, start
@@ -46,26 +47,32 @@ def virtual(hours: int, drift: float) -> None:
 
 
 def real(minutes: float) -> None:
-    """Pages of libraries are left out, since the kernel drops those that lie idle."""
+    """With everything on. Libraries' pages are left out, as the kernel drops those that idle."""
     near, far = (f"127.0.0.1:{free_port()}" for _ in range(2))
+    entrance, exit = free_port(), free_port()
     with tempfile.TemporaryDirectory() as folder, ExitStack() as closing:
-        stats = Path(folder, "stats")
-        flags = "--loop", "--size", "320x136", "--max-bitrate", "500k"
+        stats, clip = Path(folder, "stats"), str(with_sound(bundled("bikes"), folder))
+        paths, key = ("--via", "127.0.0.1", "--via", "127.0.0.2"), ("--key", KEY)
+        sending = "--loop", "--size", "320x136", "--max-bitrate", "500k", "--audio"
+        outputs = "--output", f"{folder}/recording.mkv", "--stats", str(stats)
         commands = (
-            ["send", bundled("bikes"), near, *flags],
+            ["send", clip, near, *sending, *paths, *key, "--data-listen", str(entrance)],
             ["netem", near, far, "--loss", "10%", "--delay", "30ms"],
-            ["receive", far, "--output", "-", "--stats", str(stats)],
+            ["receive", far, *outputs, *key, "--data-to", f"127.0.0.1:{exit}"],
         )
         running = [start(closing, [MENDCAST, *c], stdout=subprocess.DEVNULL) for c in commands]
-        print("| minute | MB in the heap: sender | link | receiver | frames | exact |")
+        start(closing, echo(exit))
+        start(closing, chatter(entrance))
+        print("| minute | MB in the heap: sender | link | receiver | median age, ms | messages |")
         print("|---" * 6 + "|")
         begin = time.monotonic()
         for minute in (1, *(minutes * row / ROWS for row in range(1, ROWS + 1))):
             time.sleep(max(0.0, begin + 60 * minute - time.monotonic()))
             memory = " | ".join(f"{megabytes(process, 'RssAnon'):.1f}" for process in running)
-            counts = json.loads(stats.read_text().splitlines()[-1])
-            frames, exact = counts["frames"], counts["exact_frames"]
-            print(f"| {minute:g} | {memory} | {frames} | {exact / frames:.1%} |", flush=True)
+            last_minute = [*map(json.loads, stats.read_text().splitlines()[-60:])]
+            age = 1000 * statistics.median(line["age_seconds"] or 0 for line in last_minute)
+            messages = last_minute[-1]["received_messages"]
+            print(f"| {minute:g} | {memory} | {age:.0f} | {messages} |", flush=True)
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from entrants import MENDCAST
+from extras import KEY, chatter, echo, with_sound
 from namespaces import Host, routed_hosts
 from reel import bundled, looped
 from stage import Screen, watch
@@ -29,22 +30,40 @@ LINK = "tbf rate 2mbit burst 4k latency 100ms"
 
 
 class Rig:
-    def __init__(self, hosts: tuple[Host, Host, Host], clip: Clip, path: Path) -> None:
+    def __init__(
+        self, hosts: tuple[Host, Host, Host], clip: Clip, path: Path, has_all: bool
+    ) -> None:
         self.near, self.router, self.far = hosts
         self.screens: list[Screen] = []
         self._clip, self._path = clip, path
+        self._sending: tuple[str, ...] = ()
+        self._receiving: tuple[str, ...] = ()
+        if has_all:
+            self._turn_everything_on()
         self.start_receiver()
         self.start_sender()
 
     def start_receiver(self) -> None:
-        command = MENDCAST, "receive", ":5004", "--output", "-"
+        recording = self._path.with_name(f"{time.monotonic_ns()}.mkv")  # it takes the sound
+        command = MENDCAST, "receive", ":5004", "--output", "-", *self._receiving
+        command += ("--output", str(recording)) if self._receiving else ()
         self.receiver = self.far.start(command, stdout=subprocess.PIPE)
         arguments = self.receiver.stdout, self._clip.format, True, self.screens
         threading.Thread(target=watch, args=arguments, daemon=True).start()
 
     def start_sender(self, *flags: str) -> None:
         command = MENDCAST, "send", str(self._path), "10.0.2.2:5004", "--loop", *flags
-        self.sender = self.near.start((*command, "--max-bitrate", "1M"))
+        self.sender = self.near.start((*command, *self._sending, "--max-bitrate", "1M"))
+
+    def _turn_everything_on(self) -> None:
+        """Two paths through the one link, so that a fault takes both; sound; and data."""
+        self._path = with_sound(self._path, str(self._path.parent))
+        self.near.run("sysctl -q net.ipv4.conf.wire.promote_secondaries=1")
+        self.near.run("ip address add 10.0.1.4/24 dev wire")
+        self._sending = "--via", "wire", "--via", "10.0.1.4", "--audio", "--data-listen", "9000"
+        self._receiving = "--data-to", "localhost:9000"
+        self.near.start(chatter(9000))
+        self.far.start(echo(9000))
 
     def seconds_until_back(self, since: float) -> float:
         sources = np.array([picture.y[::8, ::8] for picture in self._clip.pictures], np.int16)
@@ -88,7 +107,7 @@ def lose_route(rig: Rig) -> None:
 def change_address(rig: Rig) -> None:
     rig.near.run("ip address delete 10.0.1.2/24 dev wire")
     rig.near.run("ip address add 10.0.1.3/24 dev wire")
-    rig.near.run("ip route add default via 10.0.1.1")
+    rig.near.run("ip route replace default via 10.0.1.1")
 
 
 def suspend(rig: Rig, end: str) -> None:
@@ -125,13 +144,15 @@ def flood(rig: Rig) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--key", action="store_true", help="encrypt the stream")
-    if parser.parse_args().key:
-        os.environ["MENDCAST_KEY"] = "a benchmark's passphrase"
+    parser.add_argument("--everything", action="store_true", help="a key, two paths, sound, data")
+    options = parser.parse_args()
+    if options.key or options.everything:
+        os.environ["MENDCAST_KEY"] = KEY
     clip = looped(bundled("bikes"), 5, (320, 180))
     with tempfile.TemporaryDirectory() as folder, routed_hosts(LINK) as hosts:
         path, frames = Path(folder, "clip.y4m"), (FRAME_MARK + p.to_i420() for p in clip.pictures)
         path.write_bytes(format_header(clip.format) + b"".join(frames))
-        rig = Rig(hosts, clip, path)
+        rig = Rig(hosts, clip, path, options.everything)
         time.sleep(SETTLING)
         print(flood(rig), "", "| fault | seconds |", "|---|---|", sep="\n", flush=True)
         for name, fault in FAULTS.items():
