@@ -10,7 +10,7 @@ from .base import Timing
 from .compressing import CompressedTrack
 from .copying import CopiedTrack
 from .quality import Quality
-from .sound_track import SoundTrack
+from .sound_track import AAC, SoundCodec, SoundTrack
 
 Video = tuple[Picture, VideoFormat] | AccessUnit
 QualityFor = Callable[[VideoFormat], Quality]
@@ -31,6 +31,7 @@ class Muxer:
         timing: Timing,
         quality: QualityFor,
         is_file: bool,
+        sound_codec: SoundCodec = AAC,
     ) -> None:
         self._container = container
         self._start = self._end = timing.seconds
@@ -41,7 +42,9 @@ class Muxer:
         self._sound = None
         if timing.sound and timing.sound.is_expected():
             lead = self._video.lead if isinstance(self._video, CopiedTrack) else 0.0
-            self._sound = SoundTrack(container, timing.sound, self._start, lead, is_file)
+            self._sound = SoundTrack(
+                container, timing.sound, self._start, lead, is_file, sound_codec
+            )
 
     def takes(self, video: Video, timing: Timing) -> bool:
         """A track keeps its codec and its size, and none can be added."""

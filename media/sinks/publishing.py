@@ -8,10 +8,11 @@ import av
 from ...codec.picture import Picture, VideoFormat
 from ...common.errors import MediaError
 from ...common.nal.access_unit import AccessUnit
-from ..urls import without_secrets
+from ..urls import scheme_of, without_secrets
 from .base import Timing
 from .muxer import INTERLEAVING, Muxer, Video, can_start
 from .quality import FixedQuality
+from .sound_track import AAC, OPUS
 from .uplink import Uplink, uplink_command
 
 _log = logging.getLogger(__name__)
@@ -29,6 +30,8 @@ class PublishingSink:
     def __init__(self, url: str) -> None:
         self._command = uplink_command(url)
         self._name = without_secrets(url)
+        # RTSP is the way into servers that pass a stream on to browsers, without coding it again.
+        self._sound_codec = OPUS if scheme_of(url) in ("rtsp", "rtsps") else AAC
         self._open: tuple[Uplink, Muxer] | None = None
         self._has_worked = False
         self._retry_at = 0.0
@@ -63,7 +66,9 @@ class PublishingSink:
     def _connect(self, first: Video, timing: Timing) -> tuple[Uplink, Muxer]:
         uplink = Uplink(self._command)
         container = av.open(uplink, "w", "nut", container_options=_NUT)
-        return uplink, Muxer(container, first, timing, _quality, is_file=False)
+        return uplink, Muxer(
+            container, first, timing, _quality, is_file=False, sound_codec=self._sound_codec
+        )
 
     def _disconnect(self) -> str:
         assert self._open

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from .commands import running
+from .commands import free_address, running
 from .media import QUADRANTS
 
 NGINX_RTMP = "/usr/lib/nginx/modules/ngx_rtmp_module.so"
+MEDIAMTX_SETTINGS = Path(__file__).parents[2] / "examples" / "mediamtx.yml"
 
 
 def needs(*programs):
@@ -65,6 +66,24 @@ def nginx(folder, port):
     with running("-p", folder, "-e", "nginx.log", "-c", settings, program="nginx") as server:
         wait_for_listener(port)
         yield server
+
+
+@contextmanager
+def mediamtx(folder):
+    """As in the manual, but on free ports. Gives a stream's RTSP URL, its page and the log."""
+    rtsp, web, log = free_tcp_port(), free_tcp_port(), folder / "mediamtx.log"
+    changes = {
+        "MTX_RTSPADDRESS": f"127.0.0.1:{rtsp}",
+        "MTX_WEBRTCADDRESS": f"127.0.0.1:{web}",
+        "MTX_WEBRTCLOCALUDPADDRESS": free_address(),
+    }
+    with (
+        log.open("w") as lines,
+        running(MEDIAMTX_SETTINGS, program="mediamtx", env=os.environ | changes, stdout=lines),
+    ):
+        wait_for_listener(rtsp)
+        wait_for_listener(web)
+        yield f"rtsp://127.0.0.1:{rtsp}/show", f"http://127.0.0.1:{web}/show/", log
 
 
 @contextmanager
