@@ -26,6 +26,7 @@ _FALL_SECONDS, _RISE_SECONDS = 0.2, 1.0  # in which the advice follows the link
 _REPAIR_PER_LOSS = 2.0
 _LONGEST_RESEND_QUEUE = 0.5  # seconds
 _UNKNOWN_WAIT = 5.0
+_CATCH_UP = 0.025  # seconds; time that a busy CPU loses would otherwise pass for a slow link
 _BALANCE = 0.1  # seconds of backlog beyond the others', which halve a path's share
 
 
@@ -97,6 +98,7 @@ class FixedAllocator(Allocator):
 
     def set_pace(self, path: Path, media_bytes: float) -> None:
         rate = self._usual_bytes / self._timing.interval
+        path.pacer.catch_up = _CATCH_UP
         path.pacer.rate = fixed_pace(path, media_bytes, rate, len(self._bond.offers), self._now)
 
     @property

@@ -8,6 +8,7 @@ _LINK_QUEUE = 0.04  # seconds that our packets may wait on the link
 _SILENCE, _DRAINING = 0.15, 0.4  # seconds; a queue that outlasts the second is another flow's
 _SLOWEST, _STEADY, _FASTEST = 0.7, 1.1, 3.0  # times the link's speed
 _BLIND_PACE, _BLIND_SECONDS = 2.5, 0.25  # times the stream's rate; and for all that waits
+_LEAST_UNSEEN = 1.3  # times the stream's rate, on a link that is faster than can be seen
 _LEAST_BLIND = 1e6 / 8
 
 
@@ -16,8 +17,9 @@ def is_measured(path: Path) -> bool:
 
 
 def ceiling_of(path: Path) -> float:
-    """The safe start is for a maker that can keep to it."""
-    return path.control.rate if is_measured(path) else path.control.highest
+    """The safe start and the trials for a policer are for a maker that can keep to them."""
+    is_told = is_measured(path) and not path.is_windowed
+    return path.control.rate if is_told else path.control.highest
 
 
 def link_speed(path: Path) -> float:
@@ -45,8 +47,15 @@ def fixed_pace(path: Path, frame_bytes: float, stream_rate: float, paths: int, n
         return link_speed(path)
     gain = 1 + (_LINK_QUEUE - on_the_link) / max(path.timing.interval, _LINK_QUEUE / 2)
     # Loss looks like a queue for a while, and a slower pace would then pass for a slower link.
-    is_ours = path.delay.standing_queue > _LINK_QUEUE and path.delay.queue_age < _DRAINING
-    is_queued = is_ours or path.silence(now) > _SILENCE
-    slowest = _SLOWEST if is_queued else _STEADY
+    is_silent = path.silence(now) > _SILENCE
+    is_queued = is_silent or path.delay.standing_queue > _LINK_QUEUE
+    slowest = 1.0 if is_queued else _STEADY
+    if is_silent or (is_queued and path.delay.queue_age < _DRAINING):
+        slowest = _SLOWEST
     speed = max(path.speed.recent, path.speed.expected)
-    return min(min(max(gain, slowest), _FASTEST) * speed, ceiling_of(path))
+    pace = min(max(gain, slowest), _FASTEST) * speed
+    if path.speed.outruns_pacer and not is_queued and on_the_link < _LINK_QUEUE:
+        pace = max(
+            pace, _LEAST_UNSEEN * stream_rate / paths
+        )  # `speed` is only what was asked of it
+    return min(pace, ceiling_of(path))

@@ -48,6 +48,8 @@ def _scored(
     parity_packet = min(payload, 2 * video_bytes / media) + conditions.overhead
     loss, plans = conditions.channel.loss, list[tuple[float, FixedPlan]]()
     for parity in sorted({round(media * _MOST_PARITY * (step / 16) ** 2) for step in range(17)}):
+        if is_cut and not parity:
+            continue
         resent = 0.0 if conditions.round_trip is None else max(0.0, media * loss - parity / 2)
         wire_bytes = (media + resent) * packet + parity * parity_packet
         if (load := wire_bytes / conditions.frame_bytes) > _FULLEST:

@@ -28,6 +28,7 @@ class Outgoing:
 class Pacer:
     def __init__(self) -> None:
         self.rate = math.inf  # bytes a second
+        self.catch_up = _CATCH_UP  # seconds of a late timer that are made up in a burst
         self._queues = [deque[Outgoing]() for _ in range(_LAST_TURN + 1)]
         self._last_slot = -math.inf
         self._paused = True
@@ -63,6 +64,6 @@ class Pacer:
     def release(self, now: float) -> Iterator[tuple[Outgoing, bool]]:
         """The packets that are due, and whether each leaves after a pause."""
         while (due := self.next_deadline) <= now:
-            self._last_slot = max(due + _EARLY, now - _CATCH_UP)
+            self._last_slot = max(due + _EARLY, now - self.catch_up)
             after_pause, self._paused = self._paused, False
             yield next(filter(None, self._queues)).popleft(), after_pause
