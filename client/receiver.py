@@ -1,28 +1,23 @@
 """The receiver: datagrams in, pictures and feedback out. It does no I/O and reads no clock."""
 
-import logging
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from random import Random
-from typing import TypeVar
 
 from ..codec.conceal.registry import concealment
 from ..codec.decoder import Decoder
 from ..common.data.stream import DataStream
 from ..common.errors import MalformedPacket
 from ..common.net.address import SocketAddress
-from ..common.rtp.mtu import LARGEST_MTU
-from ..common.rtp.packet import MEDIA_PAYLOAD_TYPE, Flow, Integrity, RtpPacket, read_rtp
-from ..common.rtp.rtcp import Compound, is_rtcp
-from ..common.rtp.status import ReceiverFeatures, SenderFeatures, SenderStatus
+from ..common.rtp.status import ReceiverFeatures, SenderFeatures
 from ..common.sound.opus import SoundDecoder
 from .admission import Admission, Reply
 from .jitter_buffer.capture_clock import CaptureClock
 from .jitter_buffer.frames import DecodeJob
+from .rtp.demultiplexer import Demultiplexer
 from .rtp.mendcast_stream import MendcastStream
-from .rtp.probation import Arrival, Probation, has_sps
 from .rtp.sides import ReceiverSides
 from .rtp.stream import Stream
 from .rtp.third_party import ThirdPartyStream
@@ -36,17 +31,8 @@ from .video.player import Player
 from .video.shown import ShownFrame
 from .video.timeline import Timeline
 
-_log = logging.getLogger(__name__)
-
 _ONLY_PEER = ("", 0)  # where there are no sockets
 _MOST_EARLIER = 2  # streams
-_STATIC_TYPES = range(35)  # payload types that RFC 3551 gives to other codecs
-_NO_PARAMETER_SETS = (
-    "the stream has brought no H.264 parameter sets (SPS and PPS): give its SDP file with --sdp,"
-    " or have the sender repeat them"
-)
-
-Kind = TypeVar("Kind", bound=Stream)
 
 
 class Receiver:
@@ -63,22 +49,24 @@ class Receiver:
         self._fallback = fallback
         self._ssrc = Random(f"receiver {seed}").getrandbits(32)
         self._admission = Admission(settings.key)
-        self._probation = Probation()
         self._timeline, self._dating = Timeline(), Dating()
         self._age: float | None = None  # of the newest picture, as its job began
         self._decoding_time = 0.0
         self._bad_datagrams = 0
-        self._has_warned = False
         self._sound: SoundReceiver | None = None
         self._encoded: EncodedOutput | None = None
-        self.stream: Stream | None = None
         self.sides = ReceiverSides(self._ssrc, lambda: self.stream, self._admission.credit)
         self.data = DataStream(
             seed, settings.data_max_age, is_receiver=True, has_key=bool(settings.key)
         )
         self.sides.add(self.data)
+        self._streams = Demultiplexer(settings, self.sides, self._new_stream)
         self.player = self._new_player(in_order=False)
         self._earlier: list[tuple[Stream, Player]] = []  # replaced while frames waited their turn
+
+    @property
+    def stream(self) -> Stream | None:
+        return self._streams.stream
 
     @property
     def feedback_due(self) -> float:
@@ -106,7 +94,7 @@ class Receiver:
             frames_decoded_again=player.playout.open.decoded_again,
             refused_packets=counts.refused_packets + player.refused,
             age_seconds=None if self._age is None else self._age + self._decoding_time,
-            bad_datagrams=self._bad_datagrams,
+            bad_datagrams=self._bad_datagrams - self._streams.redeemed,
             **vars(self.data.statistics),
         )
 
@@ -143,10 +131,7 @@ class Receiver:
         try:
             if (plain := self._admission.admit(datagram, source, unix_time)) is None:
                 return True
-            if is_rtcp(plain) and not self._only_looks_like_rtcp(plain):
-                taken = self._take_report(Compound.parse(plain), len(plain), now)
-            else:
-                taken = self._take_packet(*read_rtp(plain), len(plain), now)
+            taken = self._streams.take(plain, now)
         except MalformedPacket:
             taken = False
         if taken:
@@ -196,99 +181,15 @@ class Receiver:
             self._age = frame.capture.age(now)
             yield self._timeline.place(frame, player, now)
 
-    def _only_looks_like_rtcp(self, datagram: bytes) -> bool:
-        """A marked packet of a payload type from 64 to 95 does (RFC 5761, section 4)."""
-        stream = self._stream_of(int.from_bytes(datagram[8:12]), ThirdPartyStream)
-        return stream is not None and stream.payload_type == datagram[1] & 0x7F
-
-    def _take_report(self, compound: Compound, size: int, now: float) -> bool:
-        has_checksums = isinstance(compound.status, SenderStatus)
-        if has_checksums and not compound.bye:
-            self._adopt(compound.ssrc, MendcastStream, now)
-        if stream := self._stream_of(
-            compound.ssrc, MendcastStream if has_checksums else ThirdPartyStream
-        ):
-            stream.take_report(compound, size, now)
-        return stream is not None
-
-    def _take_packet(self, packet: RtpPacket, integrity: Integrity, size: int, now: float) -> bool:
-        # A third-party sender's own padding may pass for the short check of a header.
-        damaged = integrity is Integrity.PAYLOAD_DAMAGED
-        padded = damaged and self._stream_of(packet.ssrc, ThirdPartyStream)
-        if integrity is Integrity.UNCHECKED or padded:
-            return self._take_third_party_packet(packet, size, now)
-        if not 0 <= packet.payload_type - MEDIA_PAYLOAD_TYPE < len(Flow):
-            return False
-        if not packet.payload or size > LARGEST_MTU:
-            return False
-        flow = Flow(packet.payload_type - MEDIA_PAYLOAD_TYPE)
-        ssrc = (packet.ssrc - flow) % 2**32
-        stream = self._stream_of(ssrc, MendcastStream)
-        if damaged:
-            if stream:
-                stream.take_damaged(flow, packet, now)
-            return False
-        if stream and stream.feedback.arrivals[flow].has_lost_count(packet.sequence_number, now):
-            self.stream = None
-        self._adopt(ssrc, MendcastStream, now)
-        if (stream := self._stream_of(ssrc, MendcastStream)) is None:
-            return False
-        if not flow.is_side:
-            stream.take_packet(flow, packet, size, now)
-        elif stream.take_side_packet(flow, packet, size, now):
-            self.sides.receive(flow, packet, now)
-        return True
-
-    def _take_third_party_packet(self, packet: RtpPacket, size: int, now: float) -> bool:
-        if (ours := self._stream_of(packet.ssrc, MendcastStream)) and ours.presence.is_live(now):
-            ours.damaged += packet.payload_type >= MEDIA_PAYLOAD_TYPE
-            return False
-        stream = self._stream_of(packet.ssrc, ThirdPartyStream)
-        if stream and stream.continues_with(packet, now) and not stream.presence.has_timed_out(now):
-            stream.take_packet(packet, size, now)
-            if stream.lacks_parameter_sets and not self._has_warned:
-                self._has_warned = True
-                _log.warning(_NO_PARAMETER_SETS)
-            return True
-        pair = self._probation.pair(Arrival(packet, size, now))
-        if pair is None or (stream := self._stream_for(pair, now)) is None:
-            return False
-        self._bad_datagrams -= 1
-        stream.count_from(pair)
-        return True
-
-    def _stream_for(self, pair: tuple[Arrival, Arrival], now: float) -> ThirdPartyStream | None:
-        """Sound may share the port, and pass for H.264 until a stream with an SPS comes."""
-        packet, old = pair[1].packet, self.stream
-        proven = any(has_sps(arrival.packet) for arrival in pair)
-        if packet.payload_type in _STATIC_TYPES and not (proven or self._settings.parameter_sets):
-            return None
-        if isinstance(old, ThirdPartyStream):
-            if old.ssrc == packet.ssrc and not (proven or old.means_video(packet, now)):
-                return None
-            if old.presence.left or (proven and not old.has_frames):
-                self.stream = None
-        self._adopt(packet.ssrc, ThirdPartyStream, now)
-        return self._stream_of(packet.ssrc, ThirdPartyStream)
-
-    def _stream_of(self, ssrc: int, kind: type[Kind]) -> Kind | None:
-        stream = self.stream
-        return stream if isinstance(stream, kind) and stream.ssrc == ssrc else None
-
-    def _adopt(self, ssrc: int, kind: type[Stream], now: float) -> None:
-        """Starts a stream, unless it is there already or another is live."""
-        if old := self._stream_of(ssrc, kind):
-            vacant = old.presence.has_timed_out(now)
-        else:
-            vacant = self.stream is None or not self.stream.presence.is_live(now)
-        if vacant:
-            if self._settings.even_pace and isinstance(self.stream, MendcastStream):
-                self.stream.end()
-                self._earlier = self._playing[-_MOST_EARLIER:]
-            self.player = player = self._new_player(in_order=not kind.has_checksums)
-            self.stream = kind(ssrc, self._ssrc, self._settings, lambda: player.progress, now)
-            if isinstance(self.stream, MendcastStream):
-                self.stream.own_features |= ReceiverFeatures.of(self.sides)
+    def _new_stream(self, kind: type[Stream], ssrc: int, now: float) -> Stream:
+        if self._settings.even_pace and isinstance(self.stream, MendcastStream):
+            self.stream.end()
+            self._earlier = self._playing[-_MOST_EARLIER:]
+        self.player = player = self._new_player(in_order=not kind.has_checksums)
+        stream = kind(ssrc, self._ssrc, self._settings, lambda: player.progress, now)
+        if isinstance(stream, MendcastStream):
+            stream.own_features |= ReceiverFeatures.of(self.sides)
+        return stream
 
     def _new_player(self, in_order: bool) -> Player:
         decoder = Decoder(concealment(self._settings.conceal, self._settings.refine))

@@ -11,6 +11,7 @@ from ...common.rtp.rtcp import Compound
 from ...common.serial import unwrap
 from ..frames import StreamProfile
 from ..settings import SenderSettings
+from .arrivals import ArrivalReader
 from .channel import Channel
 from .congestion.auto import SAFE_START
 from .congestion.registry import congestion
@@ -26,9 +27,6 @@ from .timing import Timing
 
 _ANSWER_GRACE, _LONGEST_GRACE = 0.025, 0.3  # seconds
 _LONGEST_ROUND_TRIP = 10  # seconds; a report that shows more is garbled
-# A flooded queue never passes two packets in a row, so its speed shows only in the lone ones.
-_FLOOD_LOSSES, _FLOOD_ARRIVALS = 3, 3  # before each, and how many such in a row
-_FLOOD_DELAY = 0.03  # seconds; with less, it was not a queue that dropped the others
 
 
 class Path:
@@ -63,9 +61,7 @@ class Path:
         self._receiver_ssrc: int | None = None
         self._reported_through: int | None = None
         self._echoed_report = 0
-        self._previous: SentPacket | None = None  # the last to arrive
-        self._last_delays = 0.0, 0.0
-        self._sent = self._lone_arrivals = 0
+        self._sent = 0
         self._last_unmeasured = -1  # the last packet that was sent fast with no feedback
         self._even_until = 0.0  # when a link of just the allowed rate would be idle
 
@@ -74,6 +70,7 @@ class Path:
         self.speed = SpeedMeter(
             min(self.control.rate, profile.usual_rate), 2 * self.control.highest
         )
+        self._arrivals = ArrivalReader(self.delay, self.speed)
         self.window: Window | None = None  # from the first arrivals on, under `auto`
 
     @property
@@ -166,8 +163,7 @@ class Path:
     ) -> None:
         if receiver_ssrc != self._receiver_ssrc:  # a new receiver, with a clock of its own
             self._receiver_ssrc = receiver_ssrc
-            self.delay.forget_clock()
-            self._previous = None
+            self._arrivals.forget_clock()
         for report in compound.reports:
             if report.ssrc == self._media_ssrc:
                 self._take_echo(report, now)
@@ -195,10 +191,7 @@ class Path:
     def _take_news(self, news: News, now: float) -> None:
         if news.round_trip is not None:
             self.delay.add_round_trip(news.round_trip, now)
-        for packet in news.arrived:
-            self._take_arrival(packet)
-        self.speed.allow_for(self.delay.jitter)
-        self._fill_in_delays(news.settled)
+        self._arrivals.take(news)
         self._losses.take(news.settled, self.rate, self.delay.floor_rise)
         if self._is_tagged:
             self.health.take(news.settled, self.time_left)
@@ -210,40 +203,6 @@ class Path:
             self.control.on_feedback(news.settled, self.delay, now)
             if self.window:
                 self.window.sharing.on_feedback(news.settled, now)
-
-    def _fill_in_delays(self, settled: list[SentPacket]) -> None:
-        """A lost packet met what its neighbours did. An overflow shows in the later one."""
-        lost: list[SentPacket] = []
-        for packet in settled:
-            if packet.lost:
-                packet.delay, packet.queue = self._last_delays
-                lost.append(packet)
-                continue
-            while lost:
-                lost.pop().delay = max(self._last_delays[0], packet.delay)
-            self._last_delays = packet.delay, packet.queue
-
-    def _take_arrival(self, packet: SentPacket) -> None:
-        self.delay.add_arrival(packet, self.speed.recent)
-        before, self._previous = self._previous, packet
-        if before is None:
-            return
-        assert packet.arrived_at is not None
-        assert before.arrived_at is not None
-        gap = packet.arrived_at - before.arrived_at
-        lost = packet.number - before.number - 1
-        is_lone = lost >= _FLOOD_LOSSES and packet.delay > _FLOOD_DELAY
-        self._lone_arrivals = self._lone_arrivals + 1 if is_lone else 0
-        if self._lone_arrivals >= _FLOOD_ARRIVALS:
-            self.speed.add_first(packet.size, gap, gap, packet.arrived_at)
-        elif lost:
-            return  # there is no telling how long the link was busy with a lost packet
-        elif packet.after_pause:
-            self.speed.add_first(packet.size, packet.queue, gap, packet.arrived_at)
-        else:
-            self.speed.add_train(
-                packet.size, packet.sent_at - before.sent_at, gap, packet.arrived_at
-            )
 
     def _take_fraction(self, report: ReportBlock, newest_sent: int, now: float) -> None:
         highest = unwrap(report.highest_sequence, newest_sent, 16)
