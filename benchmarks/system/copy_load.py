@@ -55,7 +55,7 @@ def measure(clip: Path, case: str, seconds: float) -> str:
         time.sleep(seconds)
         after = [cpu_seconds(process) for process in (sender, receiver)]
         memory = f"{megabytes(sender):.0f} + {megabytes(receiver):.0f}"
-        *_, earlier, _, _, _, last = map(json.loads, stats.read_text().splitlines())
+        earlier, *_, last = map(json.loads, stats.read_text().splitlines()[-5:])
     cores = " + ".join(f"{(b - a) / seconds:.2f}" for a, b in zip(before, after, strict=True))
     took = last["unix_seconds"] - earlier["unix_seconds"]
     fps, rate = ((last[key] - earlier[key]) / took for key in ("exact_frames", "received_bytes"))
