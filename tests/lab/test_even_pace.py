@@ -1,7 +1,7 @@
 """A long latency: repair that goes on for as long, and pictures at an even pace."""
 
 import gc
-from itertools import pairwise
+from itertools import count, pairwise
 
 import pytest
 
@@ -94,5 +94,11 @@ def test_the_next_sender_does_not_cut_off_the_frames_that_wait():
 
 
 def test_a_round_trip_of_three_seconds_is_repaired_in_time():
-    record = run_call(looping_clip(150), LinkSettings(delay=1.5, loss=0.05), receiver=even(6))
+    sent = count(1)
+
+    def drop(*_):  # not at random: there is time for one try, which chance may defeat
+        return next(sent) % 20 == 0
+
+    record = run_call(looping_clip(150), LinkSettings(delay=1.5), receiver=even(6), drop=drop)
+    assert record.call.sender.statistics.resent_packets > 5
     assert sum(record.matches()) >= 145
