@@ -2,6 +2,9 @@ PYTHON ?= python3
 WERROR ?= OFF
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+# Many tests wait for real time to pass, so there are two workers to a core.
+WORKERS := $(shell echo $$((2 * $$(getconf _NPROCESSORS_ONLN))))
+PYTEST := $(BIN)/pytest -q -n $(WORKERS) --maxprocesses 16 --dist worksteal
 PACKAGES := api cli client codec common lab media netem server web
 CORE := $(shell find codec/core -name '*.cpp' -o -name '*.hpp')
 ALL_CPP := $(CORE) $(shell find tests -name '*.cpp' -o -name '*.hpp')
@@ -11,13 +14,16 @@ MODULES := $(shell find $(PACKAGES) -name '*.py')
 # Release 0.1.0, which today's code must still talk to.
 RELEASE := c0a2a3f
 
-.PHONY: bench demo test test-release test-aarch64-wheel lint format stubs install clean
+.PHONY: bench demo test test-slow test-release test-aarch64-wheel lint format stubs install clean
 
 demo: install
 	$(BIN)/mendcast demo $(SOURCE)
 
 test: install .venv/extra-test
-	$(BIN)/pytest -q -n auto
+	$(PYTEST) -m "not slow"
+
+test-slow: install .venv/extra-test
+	$(PYTEST) -m slow
 
 test-release: install .venv/extra-test build/release/bin/mendcast
 	$(BIN)/pytest -q tests/against_release.py

@@ -9,6 +9,7 @@ from .offer import Offer
 _PATH_DB = 0.1  # for the packets' worth of room that is left over on each path
 _FAILURE_DB = 4.0  # less than a damaged frame costs, since another path often saves it
 _PART = 0.5
+_BACKUP_DB = 1.0  # that a metered path must add
 _PARITY_PER_LOSS = 2.0
 _PACKET_BYTES = 1200
 _SMALLEST_PART = 0.5  # of a packet; a path with less room would hold up the one that it got
@@ -39,4 +40,5 @@ def _decibels(offers: Sequence[Offer], most_bytes: float) -> float:
     # Of paths that are otherwise alike, the nearer leaves more time for repair.
     delay = max(offer.path.one_way_delay for offer in offers)
     cost = _FAILURE_DB * risk + _PATH_DB * len(offers) + delay
+    cost += _BACKUP_DB * any(offer.path.is_backup for offer in offers)
     return DB_PER_DOUBLING * math.log2(picture) - cost

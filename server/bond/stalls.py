@@ -8,6 +8,7 @@ from ..path.path import Path
 _SHARES = 0.25, 0.85  # of the time left, between which patience stays
 _LEAST_PATIENCE, _MOST_PATIENCE = 0.02, 0.2
 _OVER_LONGEST = 2.0
+_RARE = 1e-4  # the chance that a packet starts a run of losses which passes for a stall
 _REPORT_GAP = 0.012
 
 
@@ -18,9 +19,19 @@ def stalls_at(path: Path) -> float:
         return math.inf
     usual = delay.least_round_trip + 2 * delay.floor_rise + delay.jitter + _REPORT_GAP
     least, most = (share * path.time_left for share in _SHARES)
-    patience = min(max(_OVER_LONGEST * path.health.longest_delay, least), most)
+    patience = min(max(_OVER_LONGEST * path.health.longest_delay, _while_lost(path), least), most)
     patience = min(max(patience, _LEAST_PATIENCE), _MOST_PATIENCE)
     return oldest.sent_at + oldest.size / path.speed.expected + usual + patience
+
+
+def _while_lost(path: Path) -> float:
+    """For how long the path's usual loss may take every packet that is sent."""
+    channel = path.channel
+    if not channel.loss:
+        return 0.0
+    goes_on = min(max(channel.loss, 1 - 1 / channel.burst), 0.99)
+    packets = 1 + max(0.0, math.log(_RARE / channel.loss) / math.log(goes_on))
+    return packets / (channel.packet_rate or math.inf)
 
 
 def give_up_on(path: Path) -> list[int]:

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from support.browser import browser_page, free_tcp_port, needs_browser
 from support.commands import free_address, running
@@ -44,6 +45,7 @@ def test_one_example_sends_to_the_other():
 
 
 @needs_browser
+@pytest.mark.slow
 async def test_a_browser_plays_a_received_stream():
     listen, port, colour = free_address(), free_tcp_port(), (40, 120, 200)
 

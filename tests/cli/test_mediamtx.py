@@ -38,6 +38,7 @@ def wait_for_stream(log):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_a_browser_plays_what_a_receiver_publishes(tmp_path):
     async def watch(address, log):
         async with browser_page() as page:
@@ -59,6 +60,7 @@ def test_a_browser_plays_what_a_receiver_publishes(tmp_path):
 
 @needs("ffmpeg")
 @pytest.mark.parametrize("flags", [[], ["--copy"]], ids=["coded", "copied"])
+@pytest.mark.slow
 def test_it_serves_as_a_camera_with_sound(tmp_path, flags):
     address, stats, recording = free_address(), tmp_path / "stats", tmp_path / "out.mp4"
     source = write_clapper(tmp_path / "in.mp4", 2)

@@ -13,6 +13,7 @@ def flat_clip(path, width, height, fps, level):
 
 
 @pytest.mark.parametrize("key", [[], ["--key", "correct horse"]], ids=["open", "with a key"])
+@pytest.mark.slow
 def test_either_end_may_be_killed_and_restarted(tmp_path, key):
     address, recording = free_address(), tmp_path / "second.y4m"
 

@@ -40,6 +40,7 @@ def play_late(tmp_path, player):
 
 @needs("ffmpeg")
 @pytest.mark.parametrize("plain", [False, True], ids=["our sdp", "plain sdp"])
+@pytest.mark.slow
 def test_ffmpeg_joins_late_and_gets_a_clean_picture(tmp_path, plain):
     def ffmpeg(sdp, port):
         if plain:
@@ -52,6 +53,7 @@ def test_ffmpeg_joins_late_and_gets_a_clean_picture(tmp_path, plain):
 
 
 @needs("gst-launch-1.0")
+@pytest.mark.slow
 def test_gstreamer_joins_late_and_gets_a_clean_picture(tmp_path):
     def gstreamer(_sdp, port):
         source = f"udpsrc address=127.0.0.1 port={port} caps={RTP_CAPS}"

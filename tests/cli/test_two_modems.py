@@ -5,6 +5,8 @@
 
 import json
 
+import pytest
+
 from support.commands import MENDCAST, running, wait_for_stats
 from support.namespaces import two_modems
 from support.servers import needs
@@ -21,6 +23,7 @@ def working(row):
     return {path["name"] for path in row["paths"] if path["state"] != "down"}
 
 
+@pytest.mark.slow
 def test_one_stream_goes_on_while_links_fail_return_and_change_their_address(tmp_path):
     sent, heard = tmp_path / "sent", tmp_path / "heard"
     output = "--output", tmp_path / "out.y4m", "--latency", "400ms", "--once", "--stats", heard

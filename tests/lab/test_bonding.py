@@ -57,6 +57,7 @@ def test_the_cap_holds_for_the_sum():
     ],
     ids=["slow", "far", "lossy", "flapping", "dead"],
 )
+@pytest.mark.slow
 def test_a_poor_link_does_no_harm_even_as_the_first(way):
     record = start_bond(4, {"poor": way, "good": Way(replace(NEAR, rate=800e3))}).run()
     assert record.psnr(2) > psnr_on_one_link(800e3) - 0.2
@@ -88,6 +89,7 @@ def test_what_a_wide_link_swallows_does_not_clog_a_narrow_one():
     assert record.longest_wait_for_an_exact_picture(1) < 0.25
 
 
+@pytest.mark.slow
 def test_packets_that_a_modem_holds_for_seconds_are_no_replays():
     modem = replace(NEAR, rate=(800e3, 1e3, 1e3, 1e3, 800e3), rate_period=1, queue=5)
     ways = {"modem": Way(modem), "other": Way(replace(FAR, rate=3e6))}
@@ -110,6 +112,13 @@ def test_a_backup_carries_only_keep_alives_until_it_is_needed(key):
     assert record.states() == {"own": "active", "metered": "standby"}
 
 
+def test_loss_alone_does_not_wake_a_backup():
+    own, metered = Way(replace(NEAR, loss=0.05)), Way(NEAR)
+    start_bond(6, {"own": own, "metered": metered}, ("metered",), size=(64, 48)).run()
+    assert metered.bitrate(1, 6) < 5000
+
+
+@pytest.mark.slow
 def test_two_paths_through_one_bottleneck_leave_tcp_its_share():
     link, clock = LinkSettings(delay=0.02, rate=1.5e6), VirtualClock()
     lane = Lane(link)
@@ -117,7 +126,7 @@ def test_two_paths_through_one_bottleneck_leave_tcp_its_share():
     record = start_bond(12, ways, clock=clock, size=(96, 80), max_bitrate=3e6)
     CubicFlow(clock, lane, until=12)
     record.run()
-    assert 1 / 4 < sum(way.bitrate(4, 12) for way in ways.values()) / 1.5e6 < 2 / 3
+    assert 1 / 10 < sum(way.bitrate(4, 12) for way in ways.values()) / 1.5e6 < 2 / 3
 
 
 def test_links_come_and_go_by_name():

@@ -93,6 +93,7 @@ def test_loss_that_falls_with_the_rate_is_congestion():
 
 
 @pytest.mark.parametrize("queue", [0.04, 0.3])
+@pytest.mark.slow
 def test_beside_tcp_it_takes_between_a_quarter_and_two_thirds(queue):
     link, clock = LinkSettings(delay=0.01, rate=1.5e6, queue=queue), VirtualClock()
     lane = Lane(link)
@@ -103,6 +104,7 @@ def test_beside_tcp_it_takes_between_a_quarter_and_two_thirds(queue):
 
 
 @pytest.mark.parametrize("flows", [2, 3, 5])
+@pytest.mark.slow
 def test_our_own_flows_share_a_link_and_keep_its_queue_short(flows):
     link, clock, records = replace(LINK, rate=flows * 250e3, queue=0.3), VirtualClock(), []
     lane, clip = Lane(link), looping_clip(450, 96, 80)

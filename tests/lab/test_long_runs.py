@@ -12,6 +12,7 @@ from support.calls import flow_of, looping_clip, run_call
 
 
 @pytest.mark.parametrize("clock_rate", [1 - 200e-6, 1 + 200e-6])
+@pytest.mark.slow
 def test_delay_does_not_creep_when_the_clocks_drift(clock_rate):
     def drop(datagram, _):  # every frame then waits for its deadline
         return flow_of(datagram) is Flow.MEDIA and datagram[1] & 0x80

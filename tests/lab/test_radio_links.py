@@ -69,6 +69,7 @@ def test_a_receiver_that_comes_late_does_not_inherit_a_full_modem():
     assert on_time(record, 7) == 1
 
 
+@pytest.mark.slow
 def test_the_generated_radio_link_is_followed_better_than_by_a_fixed_rate_of_any_size():
     link = LinkSettings(delay=0.025, trace="radio", queue_bytes=250_000, trace_scale=0.2)
 

@@ -19,6 +19,7 @@ def test_parity_leads_slices_at_equal_rate():
     assert paper.psnr > slices.psnr + 1
 
 
+@pytest.mark.slow
 def test_congestion_control_keeps_frames_playable():
     clip = looping_clip(60, 96, 80)
     off, on = (congestion.share_link(clip, way, 700e3, False, 1, 6) for way in ("off", "paper"))

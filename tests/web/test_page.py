@@ -61,6 +61,7 @@ CENTRE = """(canvas) => {
 }"""
 
 
+@pytest.mark.slow
 async def test_the_videos_move_and_the_controls_change_the_link(monkeypatch):
     plain, protected = comparison._LABELS
     monkeypatch.setattr(comparison, "_LABELS", (replace(plain, detail="<i>a</i>"), protected))
@@ -123,6 +124,7 @@ async def test_receive_shows_a_real_stream_in_its_true_colours():
         assert receiver.returncode == 0
 
 
+@pytest.mark.slow
 async def test_a_visitor_cuts_a_link_and_only_the_bonded_picture_goes_on():
     address, link = Address("127.0.0.1", free_tcp_port()), LinkSettings(delay=0.01)
     url, bond = f"http://{address}", [BondedLink(link)] * 2
