@@ -42,6 +42,10 @@ def test_a_receiver_that_comes_late_makes_a_key_frame_wanted():
         sender = BlockingSender(f"127.0.0.1:{port}", fps=100, codec="h264").__enter__()
         sender.send_encoded(key)
         assert first.read(30).exact
+        # Until the key frame is confirmed, the next receiver could still be sent it again.
+        for data in others:
+            sender.send_encoded(data)
+            first.read(30)
     with BlockingReceiver(f"127.0.0.1:{port}") as second:
         for data in others * 200:
             if not sender.wants_key_frame:
