@@ -26,7 +26,7 @@ test-slow: install .venv/extra-test
 	$(PYTEST) -m slow
 
 test-release: install .venv/extra-test build/release/bin/mendcast
-	$(BIN)/pytest -q tests/against_release.py
+	$(BIN)/pytest -q -n 2 tests/against_release.py
 
 build/release/bin/mendcast: tools/install-release | install
 	tools/install-release $(BIN)/python $(RELEASE) build/release
