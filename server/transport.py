@@ -265,7 +265,6 @@ class Transport:
         features = SenderFeatures.of(self.sides) | SenderFeatures.CAPTURE_TIME
         if self._copied:
             features |= SenderFeatures.copying(self._copied)
-        own = next(each for each in self.bond.statistics if each.name == path.name)
         status = SenderStatus(
             oldest=self._window.oldest,
             newest=self._newest_sent,
@@ -275,7 +274,7 @@ class Transport:
             features=features | SenderFeatures.PATHS if self._is_bonded else features,
             path=path.number if self._is_bonded else None,
             unix_time=unix_time,
-            condition=PathCondition(own.state, own.round_trip_seconds),
+            condition=PathCondition(self.bond.state_of(path), path.delay.round_trip),
         )
         datagram = self._reports.write(status, self._clock.timestamp_at(now), self.finished, now)
         size = len(datagram) + self._ip_overhead

@@ -144,22 +144,22 @@ class Bond:
             heard.health.note_answer(now)
         return self.lead if number is None else path
 
-    def _statistics_of(self, path: Path) -> PathStatistics:
-        return PathStatistics(
-            name=path.name,
-            state=self._state_of(path),
-            allowed_bits_per_second=8 * path.rate,
-            sent_bytes=path.sent_bytes,
-            loss=path.channel.loss if path.history.newest_passed >= 0 else None,
-            round_trip_seconds=path.delay.round_trip,
-        )
-
-    def _state_of(self, path: Path) -> PathState:
+    def state_of(self, path: Path) -> PathState:
         if path.health.is_down:
             return "down"
         if any(offer.path is path for offer in self.offers):
             return "active"
         return "standby" if path.reports.keeps_alive_only else "spare"
+
+    def _statistics_of(self, path: Path) -> PathStatistics:
+        return PathStatistics(
+            name=path.name,
+            state=self.state_of(path),
+            allowed_bits_per_second=8 * path.rate,
+            sent_bytes=path.sent_bytes,
+            loss=path.channel.loss if path.history.newest_passed >= 0 else None,
+            round_trip_seconds=path.delay.round_trip,
+        )
 
     def _carry(self, offers: list[Offer]) -> None:
         self.offers, self.lead = offers, max(offers, key=lambda offer: offer.share).path

@@ -30,7 +30,7 @@ def quickest(paths: Sequence[Path], size: int, now: float) -> Path:
     """For a packet by itself."""
     if len(paths) == 1:
         return paths[0]
-    return min(paths, key=lambda path: (path.is_stalled, _arrival(path, path.wait(now, now), size)))
+    return min(paths, key=lambda path: _arrival(path, path.wait(now, now), size))
 
 
 def _arrival(path: Path, wait: float, size: float) -> float:

@@ -1,6 +1,7 @@
 """Whether a path answers, and how often it has let a frame down."""
 
 import math
+from collections import deque
 from collections.abc import Iterable
 
 from ...common.recent_minimum import RecentMinimum
@@ -13,7 +14,7 @@ _LATE_SHARE = 0.8  # of the time left; the rest goes to the frame's other packet
 _OUTAGE_FRAMES = 3  # that are sent into a path before its silence shows
 _PROOF = 4  # packets in a row that must come in time after an outage
 _SILENCE = 0.25  # seconds
-_UNANSWERED_REPORTS = 3
+_UNANSWERED_REPORTS, _REMEMBERED_REPORTS = 3, 25
 
 
 class Health:
@@ -25,7 +26,7 @@ class Health:
         self._frame_at, self._frame_failure = -math.inf, 0.0
         self._in_time = 0
         self._negated_delays = RecentMinimum(_MEMORY)
-        self._asked_at: list[float] = []
+        self._asked_at: deque[float] = deque(maxlen=_REMEMBERED_REPORTS)
 
     @property
     def risk(self) -> float:
@@ -42,10 +43,11 @@ class Health:
         return self._in_time >= _PROOF
 
     def note_report(self, now: float) -> None:
-        self._asked_at = [*self._asked_at[-_UNANSWERED_REPORTS * 8 :], now]
+        self._asked_at.append(now)
 
     def note_answer(self, now: float) -> None:
-        self.heard_at, self.is_down, self._asked_at = now, False, []
+        self.heard_at, self.is_down = now, False
+        self._asked_at.clear()
 
     def check(self, silence: float, round_trip: float, now: float) -> None:
         """`silence` is how long an answer to packets is overdue."""

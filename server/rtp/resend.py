@@ -15,7 +15,7 @@ _LONG_PATH = 0.4  # seconds of round trip; a lost resend damages every frame in 
 
 def without_overtaken(missing: list[int], bond: Bond) -> list[int]:
     """Leaves out packets that the receiver misses only because another path was quicker."""
-    if len(bond.paths) == 1:
+    if not missing or len(bond.paths) == 1:
         return missing
     sent = (packet for path in bond for packet in path.history.in_flight() if packet.is_relied_on)
     packets = *sent, *(packet for path in bond for packet in path.pacer)
