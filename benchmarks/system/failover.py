@@ -14,8 +14,8 @@ import sys
 import time
 from contextlib import ExitStack
 from itertools import pairwise
-from pathlib import Path
 
+from entrants import MENDCAST
 from namespaces import TwoModems
 
 KEY, PORT, STUDIO = "a passphrase for two modems", 5004, "10.0.9.2"
@@ -47,7 +47,7 @@ def gaps(via: list[str]) -> dict[str, tuple[float, float]]:
         studio = network.studio.start([sys.executable, __file__, "--watch"], stdout=subprocess.PIPE)
         assert studio.stdout is not None
         studio.stdout.readline()
-        send = str(Path(sys.executable).with_name("mendcast")), "send", "scene", f"{STUDIO}:{PORT}"
+        send = MENDCAST, "send", "scene", f"{STUDIO}:{PORT}"
         flags = "--key", KEY, "--max-bitrate", "2M", *(f"--via={name}" for name in via)
         camera = network.camera.start([*send, *flags])
         studio.stdout.readline()

@@ -4,13 +4,13 @@ import argparse
 import logging
 import socket
 import subprocess
-import sys
 import tempfile
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import numpy as np
+from entrants import MENDCAST
 from reel import bundled, looped
 
 from mendcast.lab.call import Call, Ends
@@ -20,7 +20,6 @@ from mendcast.netem.model import Lane, LinkSettings
 
 LINK = LinkSettings(loss=0.1, burst_packets=2, delay=0.03, rate=2e6)
 LINK_FLAGS = "--loss", "10%", "--burst", "2", "--delay", "30ms", "--rate", "2M"
-MENDCAST = Path(sys.executable).with_name("mendcast")
 WARM_UP, PER_SECOND = 2.0, 50
 
 Echoes = list[tuple[int, float]]  # each message's number, and its round trip

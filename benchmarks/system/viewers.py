@@ -7,7 +7,6 @@ It uses examples/mediamtx.yml, and so its ports.
 
 import argparse
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -19,6 +18,7 @@ from typing import IO
 
 import av
 import numpy as np
+from entrants import MENDCAST
 from machine import CpuWatch
 from peer_chromium import CHROMIUM
 from playwright.sync_api import sync_playwright
@@ -28,7 +28,6 @@ from mendcast.media.frames import frame_of
 from mendcast.media.sound.frames import audio_frame_of
 from mendcast.media.sources.opening import open_source
 
-MENDCAST = Path(sys.executable).with_name("mendcast")
 SETTINGS = Path(__file__).parents[2] / "examples" / "mediamtx.yml"
 LINK, SERVER, PAGE = "127.0.0.1:5004", "rtsp://127.0.0.1:8554/show", "http://127.0.0.1:8889/show/"
 WIDTH, HEIGHT, FPS, BITS = 640, 360, 30, 16
