@@ -1,11 +1,12 @@
 """FFmpeg's video filters, one after another."""
 
-import gc
 from collections.abc import Sequence
 from fractions import Fraction
 
 from av import VideoFrame
 from av.filter import Graph
+
+from .graphs import free_graph
 
 Filter = tuple[str, str]  # a name and arguments
 
@@ -35,8 +36,4 @@ class FilterChain:
         return self._graph.vpull()
 
     def __del__(self) -> None:
-        # In `av` a graph and its nodes refer to each other. Its pools of frames would wait for a
-        # full collection, which a steady stream may not set off for hours.
-        for table in gc.get_referents(self._graph):
-            if type(table) in (dict, list):
-                table.clear()
+        free_graph(self._graph)

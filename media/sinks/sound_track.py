@@ -8,6 +8,7 @@ from typing import Any
 from av.container import OutputContainer
 
 from ...common.sound.samples import SAMPLE_RATE, Tape
+from ..graphs import free_graph
 from ..sound.frames import SAMPLE_TIME, audio_frame_of
 from .recent_sound import RecentSound
 
@@ -35,6 +36,8 @@ OPUS = SoundCodec("libopus", "flt", 960, 120, {"application": "lowdelay", "frame
 class SoundTrack:
     """It has no gaps, since many players would close them and so lose step."""
 
+    _encoder: object = None  # until the container has taken the track
+
     def __init__(
         self,
         container: OutputContainer,
@@ -50,6 +53,7 @@ class SoundTrack:
         self._stream.layout, self._stream.bit_rate = "stereo", _BITRATE
         self._stream.codec_context.time_base = SAMPLE_TIME
         self._stream.format = codec.format
+        self._encoder = self._stream.codec_context
         self._sound, self._codec = sound, codec
         self._is_file, self._is_flowing = is_file, False
         self._start = round(start * SAMPLE_RATE)
@@ -85,3 +89,6 @@ class SoundTrack:
             position = tape.position - self._start
             frame = audio_frame_of(tape.read(codec.frame), position, codec.format)
             self._container.mux(self._stream.encode(frame))
+
+    def __del__(self) -> None:
+        free_graph(self._encoder)

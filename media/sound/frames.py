@@ -7,6 +7,7 @@ import numpy as np
 from av import AudioFrame, AudioResampler
 
 from ...common.sound.samples import CHANNELS, SAMPLE_RATE, Samples, silence
+from ..graphs import free_graph
 
 SAMPLE_TIME = Fraction(1, SAMPLE_RATE)
 
@@ -35,9 +36,13 @@ class Converter:
         if (kind := (frame.format.name, frame.layout.name, frame.sample_rate)) != self._kind:
             # FFmpeg would make mono 3 dB quieter on its way to stereo.
             layout = "mono" if channels == 1 else "stereo"
+            free_graph(self._resampler)
             self._kind, self._resampler = kind, AudioResampler("flt", layout, SAMPLE_RATE)
         parts = [cast(Samples, part.to_ndarray()) for part in self._resampler.resample(frame)]
         if not parts:
             return silence(0)
         samples = np.concatenate(parts, axis=1).reshape(-1, min(channels, CHANNELS))
         return np.repeat(np.clip(np.nan_to_num(samples), -1, 1), CHANNELS // samples.shape[1], 1)
+
+    def __del__(self) -> None:
+        free_graph(self._resampler)

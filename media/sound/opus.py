@@ -7,6 +7,7 @@ import numpy as np
 from av.error import FFmpegError
 
 from ...common.sound.samples import CHANNELS, SAMPLE_RATE, Samples, silence
+from ..graphs import free_graph
 from .frames import audio_frame_of
 
 _LEAST_STEREO = 32_000  # bit/s
@@ -25,6 +26,7 @@ class OpusEncoder:
     def encode(self, samples: Samples, bitrate: int) -> bytes:
         if (len(samples), bitrate) != self._mode:
             self._mode = len(samples), bitrate
+            free_graph(self._codec)
             self._codec = _open_encoder(*self._mode)
             for earlier in self._recent.reshape(-1, len(samples), CHANNELS):
                 self._encode(earlier)
@@ -37,6 +39,9 @@ class OpusEncoder:
         [packet] = self._codec.encode(audio_frame_of(samples, self._position))
         self._position += len(samples)
         return bytes(packet)
+
+    def __del__(self) -> None:
+        free_graph(self._codec)
 
 
 class OpusDecoder:
