@@ -10,6 +10,7 @@ _STEADY_PACE, _SHARED_PACE = 1.3, 1.4
 _FASTEST_PACE = 6.0  # times the rate
 _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all of its parity
 _ROOMY_LINK, _FASTEST_ROOMY_PACE = 4.0, 40.0  # times the rate: with no loss, pacing is only delay
+_FEW_PACKETS = 3000  # bytes; paced, they would measure the other flows' packets between them
 _LONGEST_BURST = 0.06  # seconds of the link's speed that may leave faster than it
 
 
@@ -18,7 +19,9 @@ def pace(path: Path, frame_bytes: float, protected: bool, at_top: bool, answered
     rate, speed = path.rate, path.speed
     fastest = _FASTEST_PROTECTED_PACE if protected and at_top else _FASTEST_PACE
     gain = min(_PACE_OVER_LINK + _PACE_PER_VARIATION * speed.variation, _SEARCHING_PACE)
-    if speed.outruns_pacer:
+    if frame_bytes < _FEW_PACKETS and not (protected or at_top):
+        gain = _FASTEST_PACE
+    elif speed.outruns_pacer:
         gain = _SEARCHING_PACE
     known = max(speed.recent, speed.usual, rate) if answered else math.inf
     if not path.is_windowed and answered:

@@ -103,9 +103,10 @@ def test_beside_tcp_it_takes_between_a_quarter_and_two_thirds(queue):
     assert 1 / 4 < record.bitrate(5, 15) / 1.5e6 < 2 / 3
 
 
-@pytest.mark.parametrize("flows", [2, 3, 5])
+@pytest.mark.parametrize(("flows", "frames_apart"), [(2, 0.1), (3, 0.9), (5, 0.1)])
 @pytest.mark.slow
-def test_our_own_flows_share_a_link_and_keep_its_queue_short(flows):
+def test_our_own_flows_share_a_link_and_keep_its_queue_short(flows, frames_apart):
+    """Frames that always leave just behind another flow's meet a longer queue than it does."""
     link, clock, records = replace(LINK, rate=flows * 250e3, queue=0.3), VirtualClock(), []
     lane, clip = Lane(link), looping_clip(450, 96, 80)
 
@@ -113,7 +114,7 @@ def test_our_own_flows_share_a_link_and_keep_its_queue_short(flows):
         records.append(start_call(clock, clip, link, lane, seed=seed, max_bitrate=3e6))
 
     for number in range(flows):
-        clock.at(number * 0.71, partial(start, number))
+        clock.at(number * (21 + frames_apart) / 30, partial(start, number))
     clock.run(until=lambda: clock.now > 14)
     rates = [record.bitrate(9, 14) for record in records]
     assert max(rates) < 1.5 * min(rates)

@@ -11,10 +11,12 @@ _SAME_SIGN = 0.25  # seconds
 # Beside flows that back off for a queue, as ours do.
 _POLITE_SECONDS, _POLITE_MEMORY = 4.0, 4.0
 _BACK_OFF, _HEADROOM = 0.75, 1.3
-_INCREASE = 9000.0  # bytes a second, each second
+_INCREASE, _HASTE = 7000.0, 1.5  # bytes a second, each second; and seconds until that quickens
+_COMMON_QUEUE, _COMMON_SECONDS = 0.035, 0.1  # so long a queue, for so long, is met by all
+_QUEUE_MEMORY = 0.05  # seconds
 # Beside flows that fill the queue, as TCP does.
 _GREEDY_SECONDS = 6.0
-_SHARE, _SMALLEST_SHARE = 0.68, 0.3  # of the speed at which trains arrive; about 45 % of the link
+_SHARE, _SMALLEST_SHARE = 0.76, 0.3  # of the speed at which trains arrive; about 45 % of the link
 _HEAVY_LOSS, _OVERLOAD, _CUT, _REGAIN = 0.05, 0.25, 0.7, 0.02
 _DEEP, _EMPTY = 0.06, 0.012  # seconds of queue
 _JUDGING_SECONDS = 0.5
@@ -40,24 +42,38 @@ class _Signs:
 
 
 class PoliteFlows:
-    """Additive increase and multiplicative decrease, which brings our flows to equal rates."""
+    """Additive increase and multiplicative decrease, which brings our flows to equal rates.
+
+    A short queue is met by some flows and not by others, by when their frames leave. So they let
+    it grow until none can miss it, and all back off together.
+    """
 
     def __init__(self) -> None:
+        self.rate: float | None = None  # None while there are none
+        self.long_for = 0.0  # seconds since the queue was last short
         self._signs = _Signs(_POLITE_SECONDS)
-        self._rate = math.inf
+        self._lowered_to, self._lowered_at = 0.0, -math.inf
+        self._queue, self._queue_at = 0.0, -math.inf
 
-    def limit(self, now: float) -> float:
-        since = now - self._signs.last
-        if since >= _POLITE_MEMORY:
-            return math.inf
-        return self._rate + _INCREASE * since
+    def note_queue(self, received: float, now: float) -> None:
+        """A queue stands, though the link has room for more than we get."""
+        if self._signs.add(now) and self.rate is None and self._signs.convince(now):
+            self.rate, self._lowered_to, self._lowered_at = received, received, now
 
-    def note_queue(self, rate: float, now: float) -> None:
-        """A queue stands, though the link has room for more than our `rate`."""
-        limit = self.limit(now)
-        if self._signs.add(now):
-            known = limit < math.inf or self._signs.convince(now)
-            self._rate = _BACK_OFF * min(limit, rate * _HEADROOM) if known else math.inf
+    def measure(self, queue: float, now: float) -> None:
+        elapsed, self._queue_at = min(now - self._queue_at, _SAME_SIGN), now
+        self._queue += (queue - self._queue) * -math.expm1(-elapsed / _QUEUE_MEMORY)
+        self.long_for = self.long_for + elapsed if self._queue >= _COMMON_QUEUE else 0.0
+
+    def steer(self, received: float, round_trip: float, now: float) -> None:
+        if self.rate is None or now >= self._signs.last + _POLITE_MEMORY:
+            self.rate = None
+            return
+        since = now - self._lowered_at
+        self.rate = self._lowered_to + _INCREASE * since * (1 + (since / _HASTE) ** 2)
+        if self.long_for > _COMMON_SECONDS and since > _SAME_SIGN + round_trip:
+            self.rate = self._lowered_to = _BACK_OFF * min(self.rate, _HEADROOM * received)
+            self._lowered_at = now
 
 
 class GreedyFlows:

@@ -19,11 +19,14 @@ class QueueLoss:
         self._packets = {False: 0.0, True: 0.0}
         self._runs = {False: 0.0, True: 0.0}
         self._in_run = False
+        self._last_delay = 0.0
 
     def explains(self, packet: SentPacket) -> bool:
         """Give it every packet, in order. True for a loss that the queue accounts for."""
         peak = -self._negated_peak.add(-packet.delay, packet.sent_at)
-        full = packet.delay > max(_NEARLY_FULL * peak, _SHORTEST_QUEUE)
+        # A lost packet has the longer delay of two neighbours, so the others are judged by two.
+        delay, self._last_delay = max(packet.delay, self._last_delay), packet.delay
+        full = delay > max(_NEARLY_FULL * peak, _SHORTEST_QUEUE)
         if not self._in_run:
             keep = 1 - 1 / _MEMORY_PACKETS
             self._packets[full] = keep * self._packets[full] + 1

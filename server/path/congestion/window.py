@@ -44,5 +44,6 @@ class Window:
         room = self.room(wait)
         if wait and room < _LEAST_ROOM * self._speed.expected * min(interval, self.time_left):
             return 0.0
-        share = max(_SMALLEST_SHARE, 1 - _REPAYMENT * wait / self.time_left)
+        own_wait = 0.0 if self.sharing.is_shared else wait
+        share = max(_SMALLEST_SHARE, 1 - _REPAYMENT * own_wait / self.time_left)
         return min(share * self.rate * interval, room)

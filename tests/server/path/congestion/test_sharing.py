@@ -17,10 +17,11 @@ SPEED = 100e3
 def test_only_the_queues_of_other_flows_hold_the_rate_down(trains, received, is_shared):
     speed = SimpleNamespace()
     delay = SimpleNamespace(standing_queue=0.02, since_stall=9, least_round_trip=0.05)
+    delay.round_trip = 0.07
     delay.received_rate = lambda _: received * SPEED
     sharing = Sharing(speed, delay)
     for report in range(200):
         is_queued = report % 50 in range(40, 45)
         speed.in_trains, delay.queue_age = (trains * SPEED, 0.2) if is_queued else (SPEED, 0.0)
         sharing.on_feedback([], report * 0.02)
-    assert (sharing.our_part(SPEED) < SPEED) == is_shared
+    assert (sharing.our_part(SPEED) < SPEED) == sharing.is_shared == is_shared
