@@ -17,7 +17,6 @@ from .quality import Quality
 TICK = Fraction(1, 90_000)
 SHORTEST_STEP = 90  # ticks; Matroska and FLV count milliseconds
 _NO_DELAY = {"tune": "zerolatency", "threads": "1"}
-_KEY_SECONDS = 2
 _LUMA_ERROR = struct.Struct("<8xQ")  # in FFmpeg's quality statistics
 
 
@@ -56,7 +55,7 @@ class CompressedTrack:
         codec.options = {**_NO_DELAY, **self._options}
         codec.width, codec.height, codec.pix_fmt = format.width, format.height, "yuv420p"
         codec.framerate, codec.time_base = format.fps, TICK
-        codec.gop_size = max(1, round(_KEY_SECONDS * format.fps))
+        codec.gop_size = max(1, round(self._quality.key_seconds * format.fps))
         codec.sample_aspect_ratio = format.pixel_aspect
         codec.color_range = ColorRange.JPEG if format.full_range else ColorRange.MPEG
         codec.color_primaries, codec.color_trc = format.primaries, format.transfer

@@ -4,15 +4,22 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
-_LEAST, _AIM, _LAVISH = 40.2, 40.8, 43.0  # dB of luma
+from ...codec.picture import VideoFormat
+
+_LEAST, _AIM, _LAVISH = 40.0, 40.5, 42.0  # dB of luma
 _DECIBELS_A_STEP = 0.65  # of the quantiser
 _FINEST, _FIRST, _COARSEST = 12, 25, 34
 _FEWEST_FRAMES = 4  # since the last key frame, before another is worth its size
 _TRIAL = 12  # frames, likewise, where it would only save bytes
 _MEMORY = 0.25  # the weight of the newest frame
+_PARAMS = "stitchable=1:psy=0:ipratio=1.2"  # the parameter sets must not depend on the quantiser
+# A sixth fewer bytes for a quarter more time, which a larger picture cannot spare.
+_THOROUGH, _MOST_THOROUGH_PIXELS = ":subme=4:trellis=1", 1280 * 720
 
 
 class Quality(Protocol):
+    key_seconds: float  # between key frames, at most
+
     @property
     def options(self) -> Mapping[str, str]:
         """A change takes a new encoder, and so a key frame."""
@@ -24,6 +31,8 @@ class Quality(Protocol):
 
 
 class FixedQuality:
+    key_seconds = 2.0
+
     def __init__(self, options: Mapping[str, str]) -> None:
         self.options = options
 
@@ -37,15 +46,19 @@ class JustEnough:
     What came at a low rate is smooth, and takes a coarse one. So the size follows the stream's.
     """
 
-    def __init__(self) -> None:
+    key_seconds = 4.0
+
+    def __init__(self, format: VideoFormat) -> None:
+        is_small = format.width * format.height <= _MOST_THOROUGH_PIXELS
+        self._params = _PARAMS + _THOROUGH * is_small
         self._qp = _FIRST
         self._frames = 0
         self._recent = self._worst = math.inf  # dB
 
     @property
     def options(self) -> Mapping[str, str]:
-        params = "stitchable=1:psy=0"  # the parameter sets must not depend on the quantiser
-        return {"preset": "veryfast", "qp": str(self._qp), "flags": "+psnr", "x264-params": params}
+        qp, params = str(self._qp), self._params
+        return {"preset": "veryfast", "qp": qp, "flags": "+psnr", "x264-params": params}
 
     def note(self, mean_squared_error: float, ends_group: bool) -> None:
         psnr = 10 * math.log10(255**2 / max(mean_squared_error, 0.01))

@@ -14,7 +14,6 @@ from .muxer import INTERLEAVING, Muxer, Video, can_start
 from .pieces import Pieces
 from .quality import FixedQuality, JustEnough
 
-_NEAR_LOSSLESS = {"preset": "ultrafast", "qp": "10"}
 _MUXER = {
     "flush_packets": "1",
     "movflags": "empty_moov+default_base_moof+frag_keyframe",
@@ -29,7 +28,7 @@ class RecordingSink:
         self._output = output
         self._container_format = container_format
         self._file = Pieces(output)
-        self._quality = FixedQuality(_NEAR_LOSSLESS) if near_lossless else JustEnough()
+        self._quality = _near_lossless if near_lossless else JustEnough
         self._muxer: Muxer | None = None
 
     def write(self, picture: Picture, format: VideoFormat, timing: Timing) -> None:
@@ -79,4 +78,8 @@ class RecordingSink:
 
     def _start(self, first: Video, timing: Timing) -> Muxer:
         container = av.open(self._file, "w", self._container_format, container_options=dict(_MUXER))
-        return Muxer(container, first, timing, lambda _: self._quality, is_file=True)
+        return Muxer(container, first, timing, self._quality, is_file=True)
+
+
+def _near_lossless(_: VideoFormat) -> FixedQuality:
+    return FixedQuality({"preset": "ultrafast", "qp": "10"})
