@@ -3,9 +3,10 @@
 import math
 
 from ...common.rtp.status import PathCondition
+from ...common.rtp.timing import REPORT_GAP
 from .arrivals import Arrivals
 
-_SHORTEST_GAP, _LONGEST_GAP = 0.012, 0.06  # seconds between reports
+_LONGEST_GAP = 0.06  # seconds between reports
 _URGENT_GAP = 0.003
 _THIRD_PARTY_GAP = 0.5  # for a sender that reads only receiver reports
 _RATE_SHARE = 0.15  # of the bytes received, unless a loss is to be reported
@@ -51,7 +52,7 @@ class ReturnPath:
             return self._sent_at + _URGENT_GAP
         # A bonded sender takes a path's silence for a stall.
         affordable = self.arrivals or _RATE_SHARE * self._bytes_since >= self._report_bytes
-        return self._sent_at + (_SHORTEST_GAP if affordable else _LONGEST_GAP)
+        return self._sent_at + (REPORT_GAP if affordable else _LONGEST_GAP)
 
     def note_report(self, size: int, now: float) -> None:
         self._sent_at, self._urgent, self.has_new_packets = now, False, False

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...common.rtp.path_tag import MOST_PATHS, PATH_NUMBERS
 from ...common.rtp.status import ReceiverStatus, SenderStatus
+from ...common.rtp.timing import DELAY_MEMORY
 from ..path.channel import Channel
 from ..path.path import Path
 from ..statistics import PathState, PathStatistics
@@ -13,8 +14,6 @@ from .choice import worth_using
 from .offer import Offer, offer_of
 from .roster import Roster
 from .stalls import stalls_at
-
-_RECEIVERS_MEMORY = 8.0  # seconds
 
 
 class Bond:
@@ -69,7 +68,7 @@ class Bond:
     def least_round_trip(self) -> float | None:
         """Of the path on which the receiver has lately seen the least delay."""
         heard_at = max((path.health.heard_at for path in self), default=-math.inf)
-        recent = (path for path in self if path.health.heard_at >= heard_at - _RECEIVERS_MEMORY)
+        recent = (path for path in self if path.health.heard_at >= heard_at - DELAY_MEMORY)
         return min(filter(None, (path.delay.least_round_trip for path in recent)), default=None)
 
     @property

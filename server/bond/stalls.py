@@ -3,13 +3,13 @@
 import math
 
 from ...common.rtp.packet import Flow
+from ...common.rtp.timing import REPORT_GAP
 from ..path.path import Path
 
 _SHARES = 0.25, 0.85  # of the time left, between which patience stays
 _LEAST_PATIENCE, _MOST_PATIENCE = 0.02, 0.2
 _OVER_LONGEST = 2.0
 _RARE = 1e-4  # the chance that a packet starts a run of losses which passes for a stall
-_REPORT_GAP = 0.012
 
 
 def stalls_at(path: Path) -> float:
@@ -17,7 +17,7 @@ def stalls_at(path: Path) -> float:
     oldest, delay = path.history.oldest_in_flight(), path.delay
     if oldest is None or delay.least_round_trip is None:
         return math.inf
-    usual = delay.least_round_trip + 2 * delay.floor_rise + delay.jitter + _REPORT_GAP
+    usual = delay.least_round_trip + 2 * delay.floor_rise + delay.jitter + REPORT_GAP
     least, most = (share * path.time_left for share in _SHARES)
     patience = min(max(_OVER_LONGEST * path.health.longest_delay, _while_lost(path), least), most)
     patience = min(max(patience, _LEAST_PATIENCE), _MOST_PATIENCE)

@@ -4,10 +4,10 @@ import math
 from collections import deque
 
 from ...common.recent_minimum import RecentMinimum
+from ...common.rtp.timing import DELAY_MEMORY
 from .history import SentPacket
 from .jitter import Jitter
 
-_MEMORY = 20.0  # seconds; clock drift over this time stays within a few milliseconds
 _SMOOTHING = 0.1  # RFC 5348's 1 - q
 _JITTER_ALLOWED = 1.3
 _SHORTEST_QUEUE = 0.006  # seconds; anything less is timing noise
@@ -25,14 +25,14 @@ class DelayMeter:
         self.frame_interval = frame_interval
         self.round_trip: float | None = None
         self.packet_size = 1200.0
-        self._least_round_trip = RecentMinimum(_MEMORY)
+        self._least_round_trip = RecentMinimum(DELAY_MEMORY)
         self._jitter = Jitter(frame_interval)
         self._queues = RecentMinimum(1.2 * frame_interval)
         self._arrivals: deque[tuple[float, int]] = deque(maxlen=_MOST_ARRIVALS)
         self.forget_clock()
 
     def forget_clock(self) -> None:
-        self._least_transit = RecentMinimum(_MEMORY)
+        self._least_transit = RecentMinimum(DELAY_MEMORY)
         self._recent_transit = RecentMinimum(0.2)
         self._floor = math.inf
         self._arrivals.clear()
