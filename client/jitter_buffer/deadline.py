@@ -4,13 +4,11 @@ from collections import deque
 
 from ...common.recent_minimum import LastingMinimum, RecentMinimum
 from ...common.rtp.packet import CLOCK_RATE
+from ...common.rtp.timing import DELAY_MEMORY
 
-# Seconds. As long as the sender remembers its least round trip: were the two from different times,
-# a path that has grown longer would move the deadline with it.
-_MEMORY = 20.0
 _UNKNOWN_DELAY = 0.55  # the share of the latency that a path of unknown length is taken to use
 _LONGEST_DELAY = 1.5  # seconds, however long the latency
-_FRAMES_JUDGED = 30
+_FRAMES_JUDGED, _FRAMES_BEYOND_A_FADE = 30, 90
 _CUSHION = 0.005
 _DECODINGS_JUDGED = 60
 _HANDING_OVER = 0.004  # for a late timer, and for the picture's way out
@@ -24,9 +22,10 @@ class Deadline:
         self.latency = latency
         self.round_trip: float | None = None
         self.overrun = 0.0  # by how much the path makes frames miss the latency
-        self._least_transit = RecentMinimum(_MEMORY)
-        self._lasting_transit = LastingMinimum(_MEMORY)
+        self._least_transit = RecentMinimum(DELAY_MEMORY)
+        self._lasting_transit = LastingMinimum(DELAY_MEMORY)
         self._spreads: deque[float] = deque(maxlen=_FRAMES_JUDGED)
+        self._late: deque[bool] = deque(maxlen=_FRAMES_BEYOND_A_FADE)
         self._timestamp: int | None = None
         self._margin = min(_EVEN_MARGIN, _EVEN_SHARE * latency) * even_pace
         self._decodings: deque[float] = deque(maxlen=_DECODINGS_JUDGED)
@@ -75,13 +74,18 @@ class Deadline:
         return self.until_decoding - self.round_trip / 2
 
     def _judge(self) -> None:
-        """Where most frames are late, waiting for them is better than showing none."""
+        """Where most frames are late, waiting for them is better than showing none.
+
+        Not so in a short fade: the deadline would still be put off when it is over.
+        """
         if not self._spreads:
             return
         ranked = sorted(self._spreads)
         typical = ranked[len(ranked) * (8 if self.overrun else 5) // 10]
         slow = ranked[len(ranked) * 19 // 20]
-        self.overrun = slow + _CUSHION - self._wait if typical > self._wait else 0.0
+        self._late.append(self._spreads[-1] > self._wait)
+        lasts = self.overrun or 2 * sum(self._late) >= len(self._late)
+        self.overrun = slow + _CUSHION - self._wait if lasts and typical > self._wait else 0.0
 
     @property
     def is_too_short(self) -> bool:

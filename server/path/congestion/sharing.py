@@ -66,7 +66,8 @@ class Sharing:
             if is_sign and not self._is_the_links_doing(received):
                 polite.note_queue(received, now)
             lasting = self._queue_age > _NOT_OURS + (delay.least_round_trip or 0.0)
-            if lasting and delay.standing_queue >= longest - _SHRINKING:
+            is_steady = delay.standing_queue >= longest - _SHRINKING
+            if lasting and is_steady and delay.since_stall > _AFTER_STALL:
                 delay.raise_floor()
                 self._greedy.note_lasting_queue(now)
         self._was_standing = standing
