@@ -5,7 +5,7 @@ import math
 _SAVINGS = 0.3  # of a frame; what one frame leaves unspent, the next may use
 _TOLERATED_BACKLOG = 0.15  # of a frame
 _REPAYMENT = 0.6  # of a debt, taken from each frame
-_REPAID_WITHIN = 4.0  # how many times over in the time left, where that is long
+_REPAID_WITHIN = 2.0  # how many times over in the time left, where that is long
 _SMALLEST_SHARE = 0.35  # of a frame, however deep the debt
 
 
