@@ -45,6 +45,11 @@ class DelayMeter:
         return self._least_round_trip.value
 
     @property
+    def least_transit(self) -> float:
+        """One way, with the difference between the two clocks."""
+        return self._least_transit.value or 0.0
+
+    @property
     def jitter(self) -> float:
         return self._jitter.seconds
 
@@ -66,7 +71,7 @@ class DelayMeter:
     @property
     def floor_rise(self) -> float:
         """By how much the floor lies above the least delay of the last 20 s."""
-        return self._floor - (self._least_transit.value or 0.0) if self._newest else 0.0
+        return self._floor - self.least_transit if self._newest else 0.0
 
     @property
     def link_free_at(self) -> float:
@@ -80,6 +85,9 @@ class DelayMeter:
         """The queue is not one that we can drain: the route has changed, or others keep it full."""
         if self._newest is not None and (recent := self._recent_transit.value) is not None:
             self._floor, self._empty_at = recent, self._newest.sent_at
+
+    def lower_floor(self) -> None:
+        self._floor = self.least_transit
 
     def add_round_trip(self, sample: float, now: float) -> None:
         self._least_round_trip.add(sample, now)
@@ -95,7 +103,7 @@ class DelayMeter:
             min(self._floor, transit), self._least_transit.add(transit, packet.sent_at)
         )
         # The time that the link takes to carry the packet itself is no queue.
-        packet.delay = max(0.0, transit - (self._least_transit.value or 0.0) - packet.size / speed)
+        packet.delay = max(0.0, transit - self.least_transit - packet.size / speed)
         delay = max(0.0, transit - self._floor - packet.size / speed)
         if packet.after_pause:
             self._jitter.add(max(0.0, delay - packet.ahead), packet.sent_at)

@@ -15,11 +15,13 @@ _INCREASE, _HASTE = 7000.0, 1.5  # bytes a second, each second; and seconds unti
 _COMMON_QUEUE, _COMMON_SECONDS = 0.035, 0.1  # so long a queue, for so long, is met by all
 _QUEUE_MEMORY = 0.05  # seconds
 # Beside flows that fill the queue, as TCP does.
-_GREEDY_SECONDS = 6.0
-_SHARE, _SMALLEST_SHARE = 0.76, 0.3  # of the speed at which trains arrive; about 45 % of the link
-_HEAVY_LOSS, _OVERLOAD, _CUT, _REGAIN = 0.05, 0.25, 0.7, 0.02
+_GREEDY_SECONDS, _GREEDY_MEMORY = 6.0, 10.0  # Cubic may take long to fill a deep queue again
+_SHARE = 0.76  # of the speed at which trains arrive; about 45 % of the link
+_HEAVY_LOSS = 0.05
+_OVERLOAD, _OVERLOAD_SECONDS = 0.15, 1.5  # more loss than TCP would keep up
 _DEEP, _EMPTY = 0.06, 0.012  # seconds of queue
 _JUDGING_SECONDS = 0.5
+_DRY_SECONDS, _SURELY_DRY_SECONDS = 0.5, 2.0  # to doubt the signs; and to end what they began
 
 
 class _Signs:
@@ -51,6 +53,7 @@ class PoliteFlows:
     def __init__(self) -> None:
         self.rate: float | None = None  # None while there are none
         self.long_for = 0.0  # seconds since the queue was last short
+        self.queued_for = 0.0  # and since it was last empty
         self._signs = _Signs(_POLITE_SECONDS)
         self._lowered_to, self._lowered_at = 0.0, -math.inf
         self._queue, self._queue_at = 0.0, -math.inf
@@ -64,6 +67,7 @@ class PoliteFlows:
         elapsed, self._queue_at = min(now - self._queue_at, _SAME_SIGN), now
         self._queue += (queue - self._queue) * -math.expm1(-elapsed / _QUEUE_MEMORY)
         self.long_for = self.long_for + elapsed if self._queue >= _COMMON_QUEUE else 0.0
+        self.queued_for = self.queued_for + elapsed if self._queue >= _EMPTY else 0.0
 
     def steer(self, received: float, round_trip: float, now: float) -> None:
         if self.rate is None or now >= self._signs.last + _POLITE_MEMORY:
@@ -85,28 +89,40 @@ class GreedyFlows:
         self._signs = _Signs(_GREEDY_SECONDS)
         self._judged_at = -math.inf
         self._packets = self._overflowed = 0
-        self._was_deep = False
+        self.is_overloaded = False  # by flows like ours, which take each other for TCP
+        self._bearable_at = math.inf
+        self._empty_transit = math.inf
+        self._emptied_at: float | None = None  # infinite while the queue is deep
 
     def note_lasting_queue(self, now: float) -> None:
         self._signs.add(now)
 
-    def take(self, settled: list[SentPacket], now: float) -> None:
+    def take(self, settled: list[SentPacket], least_transit: float, now: float) -> None:
+        # The delay meter forgets an empty path that it has not seen for long.
+        self._empty_transit = min(least_transit, self._empty_transit if self.share else math.inf)
         for packet in settled:
-            if packet.delay > _DEEP or (self._was_deep and packet.delay < _EMPTY):
-                self._was_deep = packet.delay > _DEEP
-                if not self._was_deep:  # TCP never lets a deep queue run dry
-                    self._signs = _Signs(_GREEDY_SECONDS)
+            self._watch_queue(packet.delay + least_transit - self._empty_transit, packet.sent_at)
         self._packets += len(settled)
         self._overflowed += sum(map(self._queue_loss.explains, settled))
         if now < self._judged_at + _JUDGING_SECONDS or not self._packets:
             return
         loss = self._overflowed / self._packets
         self._judged_at, self._packets, self._overflowed = now, 0, 0
-        if loss > (0 if self.share else _HEAVY_LOSS):
+        self._bearable_at = now if loss < _OVERLOAD else min(self._bearable_at, now)
+        self.is_overloaded = now >= self._bearable_at + _OVERLOAD_SECONDS
+        if self.is_overloaded:
+            self._signs = _Signs(_GREEDY_SECONDS)
+        elif loss > (0 if self.share else _HEAVY_LOSS):
             self._signs.add(now)
-        if not self._signs.convince(now):
-            self.share = None
-        elif self.share and loss > _OVERLOAD:  # too many flows like ours, each with its share
-            self.share = max(_CUT * self.share, _SMALLEST_SHARE)
-        else:
-            self.share = min((self.share or _SHARE) + _REGAIN, _SHARE)
+        goes_on = self.share and now < self._signs.last + _GREEDY_MEMORY
+        self.share = _SHARE if goes_on or self._signs.convince(now) else None
+
+    def _watch_queue(self, delay: float, sent_at: float) -> None:
+        """TCP never lets a deep queue run dry, though its lowest point may pass for that."""
+        deep, seconds = (_DEEP / 2, _SURELY_DRY_SECONDS) if self.share else (_DEEP, _DRY_SECONDS)
+        if delay > deep:
+            self._emptied_at = math.inf
+        elif self._emptied_at is not None and delay < _EMPTY:
+            self._emptied_at = min(self._emptied_at, sent_at)
+            if sent_at > self._emptied_at + seconds:
+                self._signs, self._emptied_at = _Signs(_GREEDY_SECONDS), None
