@@ -15,13 +15,13 @@ _INCREASE, _HASTE = 7000.0, 1.5  # bytes a second, each second; and seconds unti
 _COMMON_QUEUE, _COMMON_SECONDS = 0.035, 0.1  # so long a queue, for so long, is met by all
 _QUEUE_MEMORY = 0.05  # seconds
 # Beside flows that fill the queue, as TCP does.
-_GREEDY_SECONDS, _GREEDY_MEMORY = 6.0, 10.0  # Cubic may take long to fill a deep queue again
-_SHARE = 0.76  # of the speed at which trains arrive; about 45 % of the link
+_GREEDY_SECONDS = 12.0  # Cubic may take long to fill a deep queue again
+_SHARE = 0.68  # of the speed at which trains arrive; about 45 % of the link
 _HEAVY_LOSS = 0.05
 _OVERLOAD, _OVERLOAD_SECONDS = 0.15, 1.5  # more loss than TCP would keep up
-_DEEP, _EMPTY = 0.06, 0.012  # seconds of queue
+_DEEP, _EMPTY = 0.03, 0.012  # seconds of queue
 _JUDGING_SECONDS = 0.5
-_DRY_SECONDS, _SURELY_DRY_SECONDS = 0.5, 2.0  # to doubt the signs; and to end what they began
+_DRY_SECONDS = 2.0
 
 
 class _Signs:
@@ -114,15 +114,14 @@ class GreedyFlows:
             self._signs = _Signs(_GREEDY_SECONDS)
         elif loss > (0 if self.share else _HEAVY_LOSS):
             self._signs.add(now)
-        goes_on = self.share and now < self._signs.last + _GREEDY_MEMORY
+        goes_on = self.share and now < self._signs.last + _GREEDY_SECONDS
         self.share = _SHARE if goes_on or self._signs.convince(now) else None
 
     def _watch_queue(self, delay: float, sent_at: float) -> None:
         """TCP never lets a deep queue run dry, though its lowest point may pass for that."""
-        deep, seconds = (_DEEP / 2, _SURELY_DRY_SECONDS) if self.share else (_DEEP, _DRY_SECONDS)
-        if delay > deep:
+        if delay > _DEEP:
             self._emptied_at = math.inf
         elif self._emptied_at is not None and delay < _EMPTY:
             self._emptied_at = min(self._emptied_at, sent_at)
-            if sent_at > self._emptied_at + seconds:
+            if sent_at > self._emptied_at + _DRY_SECONDS:
                 self._signs, self._emptied_at = _Signs(_GREEDY_SECONDS), None

@@ -18,7 +18,7 @@ _AFTER_STALL, _LONG_AFTER_STALL = 0.4, 2.0  # seconds for which delay is put dow
 _SLOWED, _REPORTS = 0.93, 100  # a share of the usual speed of trains, over so many reports
 _AMPLE_ROOM = 1.8  # in trains: more than a link that has slowed leaves
 _BACKING_OFF = 0.25  # seconds in which that should clear a shared queue, with no draining
-_STARVED, _STARVED_SECONDS = 1 / 8, 1.5  # of the speed of trains; with a queue all the while
+_STARVED, _STARVED_SECONDS = 1 / 12, 1.5  # of the speed of trains; with a queue all the while
 _EVEN_SHARE = 0.45  # of the speed of trains
 
 
@@ -60,7 +60,7 @@ class Sharing:
         received = delay.received_rate(_RATE_SECONDS)
         self._train_speeds.append(self._speed.in_trains)
         if settled:
-            polite.measure(fmean([packet.delay for packet in settled]), now)
+            polite.measure(fmean([packet.delay for packet in settled]) - delay.floor_rise, now)
         standing = self._queue_age > _STANDING
         # A queue of our own leaves the link no idle time, so trains are no faster than the rest.
         if self._speed.in_trains > _ROOM_IN_TRAINS * received:
@@ -84,11 +84,9 @@ class Sharing:
     def _is_not_ours(self, received: float, is_shrinking: bool) -> bool:
         """Flows that all back off would have emptied the queue long before one of them starves."""
         delay = self._delay
-        if self.is_shared and not self.is_contested:
-            is_starved = received < _STARVED * median(self._train_speeds)
-            lasts = is_starved and self._polite.queued_for > _STARVED_SECONDS
-        else:
-            lasts = delay.queue_age > _NOT_OURS + (delay.least_round_trip or 0.0)
+        lasts = self._queue_age > _NOT_OURS + (delay.least_round_trip or 0.0)
+        if self.is_shared and self._polite.queued_for > _STARVED_SECONDS:
+            lasts |= received < _STARVED * median(self._train_speeds)
         return lasts and not is_shrinking and delay.since_stall > _AFTER_STALL
 
     def _is_the_links_doing(self, received: float) -> bool:
