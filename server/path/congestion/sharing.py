@@ -19,7 +19,8 @@ _SLOWED, _REPORTS = 0.93, 100  # a share of the usual speed of trains, over so m
 _AMPLE_ROOM = 1.8  # in trains: more than a link that has slowed leaves
 _BACKING_OFF = 0.25  # seconds in which that should clear a shared queue, with no draining
 _STARVED, _STARVED_SECONDS = 1 / 12, 1.5  # of the speed of trains; with a queue all the while
-_EVEN_SHARE = 0.45  # of the speed of trains
+_LONG_QUEUED = 1.0  # seconds
+_EVEN_SHARE, _QUEUED_SHARE = 0.45, 0.9  # of the speed of trains
 
 
 class Sharing:
@@ -50,6 +51,9 @@ class Sharing:
             rate = max(rate, (1.0 if self.is_shared else _EVEN_SHARE) * self._speed.in_trains)
         if self._polite.rate is not None:
             rate = min(rate, self._polite.rate)
+        elif self._polite.long_for > _LONG_QUEUED:
+            # On a very slow link a queue passes for jitter, and hides how busy the link is.
+            rate = min(rate, _QUEUED_SHARE * self._speed.in_trains)
         drain = 1 - max(0.0, self._queue_age - _STANDING) / _DRAIN_SECONDS
         return rate * max(drain, _DEEPEST_DRAIN)
 

@@ -70,7 +70,7 @@ def test_loss_that_tcp_would_not_keep_up_ends_the_contest():
 @pytest.mark.parametrize(("received", "is_contested"), [(0.2, False), (0.05, True)])
 def test_a_flow_that_starves_behind_a_queue_stops_backing_off(received, is_contested):
     delay = SimpleNamespace(standing_queue=0.05, since_stall=9, least_round_trip=5, round_trip=0.1)
-    delay.least_transit, delay.raise_floor = 0, lambda: None
+    delay.least_transit, delay.floor_rise, delay.raise_floor = 0, 0, lambda: None
     delay.received_rate = lambda _: received * SPEED
     sharing = Sharing(SimpleNamespace(in_trains=SPEED), delay)
     for report in range(250):
