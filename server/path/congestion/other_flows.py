@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from ..history import SentPacket
+from .mean_queue import EMPTY, MeanQueue
 from .queue_loss import QueueLoss
 
 _SIGNS = 3
@@ -12,14 +13,13 @@ _SAME_SIGN = 0.25  # seconds
 _POLITE_SECONDS, _POLITE_MEMORY = 4.0, 4.0
 _BACK_OFF, _HEADROOM = 0.75, 1.3
 _INCREASE, _HASTE = 7000.0, 1.5  # bytes a second, each second; and seconds until that quickens
-_COMMON_QUEUE, _COMMON_SECONDS = 0.035, 0.1  # so long a queue, for so long, is met by all
-_QUEUE_MEMORY = 0.05  # seconds
+_MET_BY_ALL = 0.1  # seconds for which the queue has been long
 # Beside flows that fill the queue, as TCP does.
 _GREEDY_SECONDS = 12.0  # Cubic may take long to fill a deep queue again
 _SHARE = 0.68  # of the speed at which trains arrive; about 45 % of the link
 _HEAVY_LOSS = 0.05
 _OVERLOAD, _OVERLOAD_SECONDS = 0.15, 1.5  # more loss than TCP would keep up
-_DEEP, _EMPTY = 0.03, 0.012  # seconds of queue
+_DEEP = 0.03  # seconds of queue
 _JUDGING_SECONDS = 0.5
 _DRY_SECONDS = 2.0
 
@@ -52,30 +52,21 @@ class PoliteFlows:
 
     def __init__(self) -> None:
         self.rate: float | None = None  # None while there are none
-        self.long_for = 0.0  # seconds since the queue was last short
-        self.queued_for = 0.0  # and since it was last empty
         self._signs = _Signs(_POLITE_SECONDS)
         self._lowered_to, self._lowered_at = 0.0, -math.inf
-        self._queue, self._queue_at = 0.0, -math.inf
 
     def note_queue(self, received: float, now: float) -> None:
         """A queue stands, though the link has room for more than we get."""
         if self._signs.add(now) and self.rate is None and self._signs.convince(now):
             self.rate, self._lowered_to, self._lowered_at = received, received, now
 
-    def measure(self, queue: float, now: float) -> None:
-        elapsed, self._queue_at = min(now - self._queue_at, _SAME_SIGN), now
-        self._queue += (queue - self._queue) * -math.expm1(-elapsed / _QUEUE_MEMORY)
-        self.long_for = self.long_for + elapsed if self._queue >= _COMMON_QUEUE else 0.0
-        self.queued_for = self.queued_for + elapsed if self._queue >= _EMPTY else 0.0
-
-    def steer(self, received: float, round_trip: float, now: float) -> None:
+    def steer(self, queue: MeanQueue, received: float, round_trip: float, now: float) -> None:
         if self.rate is None or now >= self._signs.last + _POLITE_MEMORY:
             self.rate = None
             return
         since = now - self._lowered_at
         self.rate = self._lowered_to + _INCREASE * since * (1 + (since / _HASTE) ** 2)
-        if self.long_for > _COMMON_SECONDS and since > _SAME_SIGN + round_trip:
+        if queue.long_for > _MET_BY_ALL and since > _SAME_SIGN + round_trip:
             self.rate = self._lowered_to = _BACK_OFF * min(self.rate, _HEADROOM * received)
             self._lowered_at = now
 
@@ -121,7 +112,7 @@ class GreedyFlows:
         """TCP never lets a deep queue run dry, though its lowest point may pass for that."""
         if delay > _DEEP:
             self._emptied_at = math.inf
-        elif self._emptied_at is not None and delay < _EMPTY:
+        elif self._emptied_at is not None and delay < EMPTY:
             self._emptied_at = min(self._emptied_at, sent_at)
             if sent_at > self._emptied_at + _DRY_SECONDS:
                 self._signs, self._emptied_at = _Signs(_GREEDY_SECONDS), None

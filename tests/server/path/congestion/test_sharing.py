@@ -19,7 +19,7 @@ SPEED = 100e3
 def test_only_the_queues_of_other_flows_hold_the_rate_down(trains, received, is_shared):
     speed = SimpleNamespace()
     delay = SimpleNamespace(standing_queue=0.02, since_stall=9, least_round_trip=0.05)
-    delay.round_trip, delay.least_transit = 0.07, 0.02
+    delay.round_trip, delay.least_transit, delay.floor_rise = 0.07, 0.02, 0
     delay.received_rate = lambda _: received * SPEED
     sharing = Sharing(speed, delay)
     for report in range(200):
