@@ -9,6 +9,7 @@ import struct
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import cv2
 import numpy as np
@@ -46,6 +47,6 @@ def drive(sender: BlockingSender) -> None:
         sender.send(image, "bgr24", capture_time=time.time(), metadata=POSE.pack(x, y, heading))
 
 
-with BlockingSender(sys.argv[1], fps=FPS, data_max_age=0.25) as rover:
+with suppress(KeyboardInterrupt), BlockingSender(sys.argv[1], fps=FPS, data_max_age=0.25) as rover:
     threading.Thread(target=obey, args=(rover,), daemon=True).start()
     drive(rover)

@@ -27,7 +27,7 @@ def show(frame: Frame) -> None:
     cv2.imshow("steer", image)
 
 
-with BlockingReceiver(sys.argv[1]) as receiver:
+with suppress(KeyboardInterrupt), BlockingReceiver(sys.argv[1]) as receiver:
     print(f"listening on port {receiver.port}", flush=True)
     cv2.imshow("steer", np.zeros((320, 480), np.uint8))
     command = KEYS[" "]

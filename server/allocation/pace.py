@@ -12,6 +12,8 @@ _FASTEST_PROTECTED_PACE = 1.6  # so that one fade does not take a frame and all 
 _ROOMY_LINK, _FASTEST_ROOMY_PACE = 4.0, 40.0  # times the rate: with no loss, pacing is only delay
 _FEW_PACKETS = 3000  # bytes; paced, they would measure the other flows' packets between them
 _LONGEST_BURST = 0.06  # seconds of the link's speed that may leave faster than it
+# Bytes a second. Any slower, and sound alone keeps a backlog that hides a faster link.
+_SLOWEST_PACE = 8000.0
 
 
 def pace(path: Path, frame_bytes: float, protected: bool, at_top: bool, answered: bool) -> float:
@@ -32,4 +34,5 @@ def pace(path: Path, frame_bytes: float, protected: bool, at_top: bool, answered
         gain, known, fastest = _FASTEST_PACE, max(known, speed.in_trains), _FASTEST_ROOMY_PACE
     in_time = _STEADY_PACE * frame_bytes / path.time_left
     wanted = max(min(gain * known, fastest * rate), min(in_time, _FASTEST_PACE * rate))
-    return min(wanted, known) if path.pacer.waiting_bytes > _LONGEST_BURST * known else wanted
+    is_long = path.pacer.waiting_bytes > _LONGEST_BURST * known
+    return min(wanted, max(known, _SLOWEST_PACE)) if is_long else wanted

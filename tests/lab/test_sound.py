@@ -72,6 +72,22 @@ def test_sound_goes_on_at_40_kbits(rates, cap):
     assert record.bitrate(5, 8) < 42e3
 
 
+def test_sound_that_has_piled_up_does_not_hide_a_link_that_is_fast_again():
+    clock = VirtualClock()
+    record = start_call(clock, looping_clip(180, 128, 96), LINK, max_bitrate=500e3)
+    CallSound(clock, record.call, melody(6), 1.0)
+    path = record.call.sender._transport.bond.lead
+
+    def collapse():
+        path.speed.__init__(1400, 1e6)
+        path.pacer.rate = 1400
+
+    for moment in np.arange(1, 2.5, 0.01):
+        clock.at(moment, collapse)
+    clock.run(until=record.call.is_over)
+    assert record.bitrate(2, 2.5) < 40e3 < 400e3 < record.bitrate(5, 6)
+
+
 def test_a_microphone_with_a_fast_clock_stays_in_step():
     spoken = tone(9, 300) / 2
     spoken[round(8.5 * SECOND) :][:2400] += tone(0.05, 2000)

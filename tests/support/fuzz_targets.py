@@ -21,6 +21,7 @@ from mendcast.common.rtp.rtcp import Compound, is_rtcp
 from mendcast.common.side.stream import LinkState
 from mendcast.lab.clock import VirtualClock
 from mendcast.lab.sound import CallSound
+from mendcast.media.ffmpeg_decoder import FfmpegDecoder
 from mendcast.media.sound.opus import OpusDecoder, OpusEncoder
 from mendcast.media.sources.opening import open_source
 from mendcast.netem.model import LinkSettings
@@ -73,7 +74,7 @@ def resealed(datagram):
 def receiver_target(data):
     """Returns how many pictures each datagram brought out."""
     fec = ("auto", "interleaved", "unequal")[len(data) % 3]
-    receiver, shown = Receiver(ReceiverSettings(), 1), []
+    receiver, shown = Receiver(ReceiverSettings(), 1, FfmpegDecoder), []
     for now, datagram in [*patched(recorded_call(fec).sent, data), (1.0, data)]:
         receiver.receive(datagram, now)
         shown.append(len([*play()]) if (play := receiver.next_job(now)) else 0)
