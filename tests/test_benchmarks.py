@@ -17,8 +17,14 @@ SYSTEM = Path(__file__).parents[1] / "benchmarks" / "system"
 
 def test_every_script_loads_and_every_lever_of_the_ablation_can_be_switched_off():
     names = ", ".join(path.stem for path in SYSTEM.glob("*.py"))
-    variants = "[*ablation.VARIANTS.values(), *ablation.RADIO_VARIANTS.values()]"
-    script = f"import {names}\nfor change, _ in {variants}:\n  with change(): print()"
+    script = f"""
+import {names}
+ablation.UNSCORED_SECONDS = 0
+clip = 1, reel.bundled("bikes")
+for radio, variants in (False, ablation.VARIANTS), (True, ablation.RADIO_VARIANTS):
+    for variant in variants:
+        print(ablation.measure(0.4, radio, (variant, links.LINKS[1], clip)).psnr)
+"""
     result = subprocess.run([sys.executable, "-c", script], cwd=SYSTEM, capture_output=True)
     assert (result.stderr, result.stdout.count(b"\n")) == (b"", 14)
 

@@ -36,8 +36,8 @@ def rule_of_thumb(conditions: Conditions, sliding: bool | None) -> Plan:
     return Plan(packets, min(parity, packets - 1), 0.0)
 
 
-def never_late(*fields: object, repairable: bool) -> DecodeJob:
-    return DecodeJob(*fields, repairable=False)
+def never_late(*fields: object, **named: object) -> DecodeJob:
+    return replace(DecodeJob(*fields, **named), repairable=False)
 
 
 def key_frame(*_: object) -> Restart:
